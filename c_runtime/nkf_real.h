@@ -1,0 +1,68 @@
+/* The number type of a generated filter, and the arithmetic that depends on the target.
+ * Define NKF_SINGLE as 1 for float or 0 for double before including this. */
+#ifndef NKF_REAL_H
+#define NKF_REAL_H
+
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "The filter's guards cannot work under -ffast-math. Compile this file with -fno-fast-math."
+#endif
+
+#if defined(__GNUC__)
+#define NKF_INLINE static inline __attribute__((always_inline, unused))
+#define NKF_OUTLINE static __attribute__((noinline, unused))
+#define NKF_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#else
+#define NKF_INLINE static inline
+#define NKF_OUTLINE static
+#define NKF_LIKELY(condition) (condition)
+#endif
+
+/* NKF_REAL(0.5) is a literal of type nkf_real, and NKF_LIBM(sin) the libm function for it. */
+#if NKF_SINGLE
+typedef float nkf_real;
+#define NKF_REAL(literal) literal##f
+#define NKF_LIBM(function) function##f
+#define NKF_EPSILON FLT_EPSILON
+#else
+typedef double nkf_real;
+#define NKF_REAL(literal) literal
+#define NKF_LIBM(function) function
+#define NKF_EPSILON DBL_EPSILON
+#endif
+
+/* NKF_SOFT_FLOAT: every operation on nkf_real is a library call, so integer code is cheaper. */
+#ifndef NKF_SOFT_FLOAT
+#if (defined(__arm__) && !(defined(__ARM_FP) && (__ARM_FP & (NKF_SINGLE ? 4 : 8)))) || \
+    (defined(__riscv) && !(defined(__riscv_flen) && __riscv_flen >= (NKF_SINGLE ? 32 : 64)))
+#define NKF_SOFT_FLOAT 1
+#else
+#define NKF_SOFT_FLOAT 0
+#endif
+#endif
+
+/* NKF_HAS_FMA: the target multiplies and adds in one instruction, with one rounding. */
+#ifndef NKF_HAS_FMA
+#if defined(__GNUC__) && !NKF_SOFT_FLOAT && \
+    (defined(__ARM_FEATURE_FMA) || defined(__riscv_flen) || defined(__FMA__))
+#define NKF_HAS_FMA 1
+#else
+#define NKF_HAS_FMA 0
+#endif
+#endif
+
+/* a * b + c. ISO C modes turn contraction off, so the fused instruction is asked for by name. */
+NKF_INLINE nkf_real nkf_fma(nkf_real a, nkf_real b, nkf_real c)
+{
+#if NKF_HAS_FMA
+    return NKF_LIBM(__builtin_fma)(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+#endif

@@ -1,0 +1,1 @@
+"""A compiler from physics to state estimators."""

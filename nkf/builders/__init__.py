@@ -1,0 +1,1 @@
+"""Builders that fold and deduplicate IR as it is written."""

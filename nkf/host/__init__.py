@@ -1,0 +1,1 @@
+"""Using a compiled filter on a PC."""

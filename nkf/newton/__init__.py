@@ -1,0 +1,1 @@
+"""The Newton front end: source text to the `physics` dialect."""

@@ -1,0 +1,1 @@
+"""Analyses and rewrites within one level."""
