@@ -1,0 +1,166 @@
+/* Sine and cosine of any argument.
+ * Largest measured error: under 2 ulp. */
+#ifndef NKF_TRIG_H
+#define NKF_TRIG_H
+
+#include "nkf_real.h"
+#include "nkf_bits.h"
+#include "nkf_coefficients.h"
+#include "nkf_fixed.h"
+#include "nkf_reduce.h"
+#include "nkf_sqrt.h"
+
+/* A point on the unit circle. Returned by value, it stays in registers. */
+typedef struct {
+    nkf_real sine;
+    nkf_real cosine;
+} nkf_phasor;
+
+NKF_INLINE nkf_phasor nkf_make_phasor(nkf_real sine, nkf_real cosine)
+{
+    nkf_phasor point;
+    point.sine = sine;
+    point.cosine = cosine;
+    return point;
+}
+
+NKF_INLINE nkf_phasor nkf_add_quadrants(nkf_phasor point, unsigned quadrants)
+{
+    if (quadrants & 1) {
+        point = nkf_make_phasor(point.cosine, -point.sine);
+    }
+    if (quadrants & 2) {
+        point = nkf_make_phasor(-point.sine, -point.cosine);
+    }
+    return point;
+}
+
+/* For any x, in integer arithmetic. */
+NKF_OUTLINE nkf_phasor nkf_phasor_fixed(nkf_real x)
+{
+    static const nkf_word sine_series[] = NKF_FIXED_SINE_SERIES;
+    static const nkf_word cosine_series[] = NKF_FIXED_COSINE_SERIES;
+    const nkf_word magnitude = nkf_magnitude_bits(x);
+    if (magnitude >= NKF_INFINITY_BITS) {
+        return nkf_make_phasor(nkf_from_bits(NKF_NAN_BITS), nkf_from_bits(NKF_NAN_BITS));
+    }
+    if (magnitude < nkf_to_bits(NKF_EPSILON)) {
+        return nkf_make_phasor(x, 1);
+    }
+
+    nkf_remainder rest = {{0, 0}, 0, 0};
+    if (magnitude < nkf_to_bits(NKF_PI / 4)) {
+        rest.size = nkf_unpack(magnitude);
+    } else {
+        rest = nkf_reduce(magnitude, NKF_QUARTER_TURNS);
+    }
+    const nkf_word square = nkf_fixed_square(rest.size);
+    const nkf_word sinc = nkf_fixed_series(square, sine_series, NKF_TERMS(sine_series));
+    const nkf_word sine = nkf_pack(nkf_fixed_multiply(rest.size.fraction, sinc), rest.size.exponent);
+    const nkf_word cosine = nkf_pack(nkf_fixed_series(square, cosine_series, NKF_TERMS(cosine_series)), 0);
+
+    const nkf_word sign_bit = nkf_sign_bit(x);
+    return nkf_add_quadrants(
+        nkf_make_phasor(nkf_from_bits(sine | (rest.sign_bit ^ sign_bit)), nkf_from_bits(cosine)),
+        sign_bit ? 0 - rest.quadrant : rest.quadrant);
+}
+
+#if NKF_SOFT_FLOAT
+
+NKF_INLINE nkf_phasor nkf_phasor_of(nkf_real x)
+{
+    return nkf_phasor_fixed(x);
+}
+
+#else
+
+typedef struct {
+    nkf_real series[NKF_SINGLE ? 3 : 6];
+    nkf_real one, quarter_pi_squared, half_pi, half_pi_excess;
+} nkf_trig_table;
+
+NKF_INLINE const nkf_trig_table *nkf_trig_constants(void)
+{
+    static const nkf_trig_table constants = {
+        NKF_SINE_SERIES, 1, NKF_QUARTER_PI_SQUARED, NKF_HALF_PI, NKF_HALF_PI_EXCESS};
+    const nkf_trig_table *table = &constants;
+    NKF_ADDRESS_ONCE(table);
+    return table;
+}
+
+/* For the angle x - excess, where |x| <= pi/4 and the excess is below the last bit of x. */
+NKF_INLINE nkf_phasor nkf_phasor_near(const nkf_trig_table *table, nkf_real x, nkf_real excess)
+{
+    const nkf_real square = x * x;
+#if NKF_SINGLE
+    nkf_real sum = table->series[2];
+#else
+    nkf_real sum = table->series[5];
+    sum = nkf_fma(-square, sum, table->series[4]);
+    sum = nkf_fma(-square, sum, table->series[3]);
+    sum = nkf_fma(-square, sum, table->series[2]);
+#endif
+    sum = nkf_fma(-square, sum, table->series[1]);
+    sum = nkf_fma(-square, sum, table->series[0]);
+    /* Adding an excess of +0 is what keeps the sign of sin(-0). */
+    const nkf_real sine = x - nkf_fma(x * square, sum, excess);
+    /* The cosine is the larger of the two here, so the subtraction does not cancel. */
+    return nkf_make_phasor(sine, nkf_sqrt(nkf_fma(-sine, sine, table->one)));
+}
+
+/* For any x. Subtracts a multiple of pi/2 in three parts, as long as that is accurate. */
+NKF_OUTLINE nkf_phasor nkf_phasor_far(nkf_real x)
+{
+    if (NKF_FABS(x) < NKF_EXACT_PRODUCT_LIMIT) {
+        const nkf_real half = NKF_COPYSIGN(NKF_REAL(0.5), x);
+        const int32_t quadrants = (int32_t)nkf_fma(x, NKF_QUADRANTS_PER_RADIAN, half);
+        const nkf_real count = (nkf_real)quadrants;
+        const nkf_real coarse = nkf_fma(-count, NKF_HALF_PI_UPPER, x);
+        const nkf_real exact = nkf_fma(-count, NKF_HALF_PI_LOWER, coarse);
+        const nkf_real correction = count * NKF_HALF_PI_EXCESS;
+        const nkf_real rest = exact + correction;
+        /* Very near a multiple of pi/2, the rounding of the correction would show. */
+        if (NKF_LIKELY(NKF_FABS(rest) > NKF_FABS(x) * (8 * NKF_EPSILON))) {
+            const nkf_real excess = (rest - exact) - correction;
+            const nkf_phasor point = nkf_phasor_near(nkf_trig_constants(), rest, excess);
+            return nkf_add_quadrants(point, (unsigned)quadrants);
+        }
+    }
+    return nkf_phasor_fixed(x);
+}
+
+NKF_ELEMENTARY nkf_phasor nkf_phasor_of(nkf_real x)
+{
+    const nkf_trig_table *const table = nkf_trig_constants();
+    if (x * x <= table->quarter_pi_squared) {
+        return nkf_phasor_near(table, x, 0);
+    }
+    /* This difference is exact for pi/4 <= |x| <= 3 pi/4. */
+    const nkf_real complement = table->half_pi - NKF_FABS(x);
+    if (NKF_LIKELY(complement * complement <= table->quarter_pi_squared)) {
+        const nkf_phasor mirrored = nkf_phasor_near(table, complement, table->half_pi_excess);
+        return nkf_make_phasor(NKF_COPYSIGN(mirrored.cosine, x), mirrored.sine);
+    }
+    return nkf_phasor_far(x);
+}
+
+#endif
+
+NKF_INLINE void nkf_sincos(nkf_real x, nkf_real *sine, nkf_real *cosine)
+{
+    const nkf_phasor point = nkf_phasor_of(x);
+    *sine = point.sine;
+    *cosine = point.cosine;
+}
+
+NKF_INLINE nkf_real nkf_sin(nkf_real x)
+{
+    return nkf_phasor_of(x).sine;
+}
+
+NKF_INLINE nkf_real nkf_cos(nkf_real x)
+{
+    return nkf_phasor_of(x).cosine;
+}
+
+#endif
