@@ -1,0 +1,12 @@
+"""Reads sensor logs, as loggers and spreadsheets write them, into arrays in SI units.
+
+`source` turns a file into blocks of text. `header` finds the column names in the first of them,
+and `columns` matches those to the caller's channels. `table` and `cells` cut each block into
+cells, which `clock` and `numbers` convert. `log` ties these together.
+"""
+
+from nkf.host.logs.channels import Channel
+from nkf.host.logs.log import Chunk, Log, open_log
+from nkf.host.logs.units import Unit, parse_unit
+
+__all__ = ["Channel", "Chunk", "Log", "Unit", "open_log", "parse_unit"]
