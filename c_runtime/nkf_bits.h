@@ -11,7 +11,7 @@ typedef uint32_t nkf_word;
 #define NKF_WORD_BITS 32
 #define NKF_FRACTION_BITS 23
 #define NKF_EXPONENT_BIAS 127
-#elif DBL_MANT_DIG == 53
+#elif !defined(DBL_MANT_DIG) || DBL_MANT_DIG == 53
 typedef uint64_t nkf_word;
 #define NKF_WORD_BITS 64
 #define NKF_FRACTION_BITS 52
@@ -30,6 +30,13 @@ typedef uint64_t nkf_word;
 #define NKF_ELEMENTARY NKF_OUTLINE
 #else
 #define NKF_ELEMENTARY NKF_INLINE
+#endif
+
+/* For rare arguments: compiled for size, and kept out of the caller's usual path. */
+#if defined(__GNUC__)
+#define NKF_COLD NKF_OUTLINE __attribute__((cold))
+#else
+#define NKF_COLD NKF_OUTLINE
 #endif
 
 /* RISC-V builds the address of each constant anew, unless it cannot see into their table. */
@@ -73,6 +80,16 @@ NKF_INLINE nkf_word nkf_magnitude_bits(nkf_real x)
 NKF_INLINE nkf_word nkf_sign_bit(nkf_real x)
 {
     return nkf_to_bits(x) & NKF_TOP_BIT;
+}
+
+/* copysign, for a size whose sign is clear. On ARM, copysign itself would clear it again. */
+NKF_INLINE nkf_real nkf_with_sign(nkf_real size, nkf_real sign)
+{
+#if defined(__arm__)
+    return nkf_sign_bit(sign) ? -size : size;
+#else
+    return NKF_COPYSIGN(size, sign);
+#endif
 }
 
 #endif

@@ -1,10 +1,10 @@
 /* The constants of the elementary functions. Written by scripts/derive_coefficients.py.
  *
- * A series {c0, c1, ...} stands for 1 - c0 x^2 + c1 x^4 - ..., fitted for least relative error
+ * A series {c0, c1, ...} stands for 1 - x^2 (c0 + c1 x^2 + ...), fitted for least relative error
  * to sin(x)/x or cos(x) up to pi/4, or to atan(x)/x up to 1/NKF_ATAN_STEPS.
  * NKF_HALF_PI exceeds pi/2 by NKF_HALF_PI_EXCESS. It is the sum of its UPPER and LOWER parts,
  * whose products with a whole number below NKF_EXACT_PRODUCT_LIMIT are exact.
- * NKF_FIXED_ constants are fractions of 2^32 in float, and of 2^64 in double. */
+ * NKF_FIXED_ constants are fractions of 2^32 in float, and of 2^64 in double, without signs. */
 #ifndef NKF_COEFFICIENTS_H
 #define NKF_COEFFICIENTS_H
 
@@ -20,11 +20,11 @@
 #define NKF_HALF_PI_LOWER (-4.4107437e-06f)
 #define NKF_EXACT_PRODUCT_LIMIT 4096.0f
 #define NKF_QUADRANTS_PER_RADIAN 0.63661975f
-#define NKF_QUARTER_PI_SQUARED 0.61685026f
+#define NKF_QUARTER_PI_SQUARED 0.6168503f
 #define NKF_SINE_SERIES \
-    {0.16666655f, 0.008332187f, 0.00019517896f}
+    {0.16666655f, -0.008332187f, 0.00019517896f}
 #define NKF_ATAN_SERIES \
-    {0.33333325f, 0.19996953f, 0.13952719f}
+    {0.33333325f, -0.19996953f, 0.13952719f}
 #define NKF_DIRECTIONS \
     {0.0f, 0.124354996f, 0.24497867f, 0.35877067f, 0.4636476f, 0.5585993f, 0.6435011f, 0.71883f, \
     0.7853982f, 0.8519663f, 0.9272952f, 1.012197f, 1.1071488f, 1.2120256f, 1.3258177f, 1.4464413f, \
@@ -54,11 +54,11 @@
 #define NKF_QUADRANTS_PER_RADIAN 0.6366197723675814
 #define NKF_QUARTER_PI_SQUARED 0.6168502750680849
 #define NKF_SINE_SERIES \
-    {0.1666666666666663, 0.00833333333332184, 0.00019841269829358924, 2.755731353889586e-06, \
-    2.505073450526492e-08, 1.5895444383920678e-10}
+    {0.1666666666666663, -0.00833333333332184, 0.00019841269829358924, -2.755731353889586e-06, \
+    2.505073450526492e-08, -1.5895444383920678e-10}
 #define NKF_ATAN_SERIES \
-    {0.3333333333333257, 0.1999999999904889, 0.1428571389064078, 0.1111103561030746, \
-    0.09083601236007305, 0.07342691319819798}
+    {0.3333333333333257, -0.1999999999904889, 0.1428571389064078, -0.1111103561030746, \
+    0.09083601236007305, -0.07342691319819798}
 #define NKF_DIRECTIONS \
     {0.0, 0.12435499454676144, 0.24497866312686414, 0.35877067027057225, 0.4636476090008061, \
     0.5585993153435624, 0.6435011087932844, 0.7188299996216245, 0.7853981633974483, \
@@ -83,11 +83,12 @@
     0x76b19c1586ed3da3u, 0x8f005d5ef7f59f9bu, 0xa4bc7d1934f70924u, 0xb8053e2bc2319e74u, \
     0xc90fdaa22168c235u}
 #define NKF_FIXED_TURNS_PER_RADIAN \
-    {0x0000000000000000u, 0x28be60db9391054au, 0x7f09d5f47d4d3770u, 0x36d8a5664f10e410u, \
-    0x7f9458eaf7aef158u, 0x6dc91b8e909374b8u, 0x01924bba82746487u, 0x3f877ac72c4a69cfu, \
-    0xba208d7d4baed121u, 0x3a671c09ad17df90u, 0x4e64758e60d4ce7du, 0x272117e2ef7e4a0eu, \
-    0xc7fe25fff7816603u, 0xfbcbc462d6829b47u, 0xdb4d9fb3c9f2c26du, 0xd3d18fd9a797fa8bu, \
-    0x5d49eeb1faf97c5eu, 0xcf41ce7de294a4bau, 0x9afed7ec47e35742u, 0x1580cc11bf1edaeau}
+    {0x00000000u, 0x00000000u, 0x28be60dbu, 0x9391054au, 0x7f09d5f4u, 0x7d4d3770u, 0x36d8a566u, \
+    0x4f10e410u, 0x7f9458eau, 0xf7aef158u, 0x6dc91b8eu, 0x909374b8u, 0x01924bbau, 0x82746487u, \
+    0x3f877ac7u, 0x2c4a69cfu, 0xba208d7du, 0x4baed121u, 0x3a671c09u, 0xad17df90u, 0x4e64758eu, \
+    0x60d4ce7du, 0x272117e2u, 0xef7e4a0eu, 0xc7fe25ffu, 0xf7816603u, 0xfbcbc462u, 0xd6829b47u, \
+    0xdb4d9fb3u, 0xc9f2c26du, 0xd3d18fd9u, 0xa797fa8bu, 0x5d49eeb1u, 0xfaf97c5eu, 0xcf41ce7du, \
+    0xe294a4bau, 0x9afed7ecu, 0x47e35742u, 0x1580cc11u}
 #endif
 
 #endif

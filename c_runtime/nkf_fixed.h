@@ -9,15 +9,6 @@
 #define NKF_SPARE_BITS (NKF_WORD_BITS - 1 - NKF_FRACTION_BITS)
 #define NKF_TERMS(series) ((int)(sizeof(series) / sizeof((series)[0])))
 
-/* NKF_HAS_WIDE_MULTIPLY: the target has an instruction for the 64-bit product of 32-bit numbers. */
-#ifndef NKF_HAS_WIDE_MULTIPLY
-#if (defined(__riscv) && !defined(__riscv_mul)) || (defined(__thumb__) && !defined(__thumb2__))
-#define NKF_HAS_WIDE_MULTIPLY 0
-#else
-#define NKF_HAS_WIDE_MULTIPLY 1
-#endif
-#endif
-
 /* The number fraction * 2^exponent. */
 typedef struct {
     nkf_word fraction;

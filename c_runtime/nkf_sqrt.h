@@ -6,11 +6,9 @@
 #include "nkf_bits.h"
 #include "nkf_fixed.h"
 
-#if NKF_SOFT_FLOAT
-
-/* nkf_integer_root(m) is the integer nearest to sqrt(m * NKF_HIDDEN_BIT), for an m that is from
- * one to four times NKF_HIDDEN_BIT. */
-#if NKF_HAS_WIDE_MULTIPLY
+/* The integer routine needs 64-bit products, which rv32i and Cortex-M0 get from slow calls. */
+#if NKF_SOFT_FLOAT && !(defined(__riscv) && !defined(__riscv_mul)) && \
+    !(defined(__thumb__) && !defined(__thumb2__))
 
 /* The product of two numbers that have 30 bits after the point. */
 NKF_INLINE uint32_t nkf_q30_multiply(uint32_t a, uint32_t b)
@@ -41,6 +39,7 @@ NKF_INLINE nkf_word nkf_estimate_root(nkf_word m)
 #endif
 }
 
+/* The integer nearest to sqrt(m * NKF_HIDDEN_BIT), for 1 <= m / NKF_HIDDEN_BIT < 4. */
 NKF_INLINE nkf_word nkf_integer_root(nkf_word m)
 {
     /* The root is the nearest if 0 < m * NKF_HIDDEN_BIT - root (root - 1) <= 2 root. The terms
@@ -57,26 +56,6 @@ NKF_INLINE nkf_word nkf_integer_root(nkf_word m)
     }
     return root;
 }
-
-#else
-
-/* One bit at a time, with one more to round by. A square root is never a tie. */
-NKF_INLINE nkf_word nkf_integer_root(nkf_word m)
-{
-    nkf_word twice_root = 0;
-    nkf_word rest = m << 1;
-    for (nkf_word bit = NKF_HIDDEN_BIT << 1; bit != 0; bit >>= 1) {
-        const nkf_word trial = twice_root | bit;
-        if (rest >= trial) {
-            rest -= trial;
-            twice_root |= bit << 1;
-        }
-        rest <<= 1;
-    }
-    return (twice_root + 2) >> 2;
-}
-
-#endif
 
 NKF_OUTLINE nkf_real nkf_sqrt(nkf_real x)
 {
@@ -126,7 +105,7 @@ NKF_OUTLINE nkf_real nkf_sqrt(nkf_real x)
 NKF_INLINE nkf_real nkf_sqrt(nkf_real x)
 {
     nkf_real root;
-#if !defined(__GNUC__) || !defined(NKF_SQRT_REGISTER)
+#if NKF_SOFT_FLOAT || !defined(__GNUC__) || !defined(NKF_SQRT_REGISTER)
     root = NKF_LIBM(sqrt)(x);
 #elif NKF_SINGLE
     __asm__(NKF_SQRT_FLOAT : "=" NKF_SQRT_REGISTER(root) : NKF_SQRT_REGISTER(x));

@@ -43,11 +43,8 @@ class Format:
         nearest = float(self.round_real(value))
         return f"{np.float32(nearest)!s}f" if self.word_bits == 32 else repr(nearest)
 
-    def word(self, value: int) -> str:
-        return f"0x{value:0{self.word_bits // 4}x}u"
-
     def fixed(self, value: Real) -> str:
-        return self.word(int(mp.nint(mp.ldexp(value, self.word_bits))))
+        return f"0x{int(mp.nint(mp.ldexp(value, self.word_bits))):0{self.word_bits // 4}x}u"
 
 
 SINGLE = Format(32, 24, 128, sine_terms=3, cosine_terms=4, atan_terms=3)
@@ -98,13 +95,12 @@ def fit(function: Function, limit: Real, terms: int, rounded: Function) -> list[
 
 
 def turns_per_radian(form: Format) -> list[str]:
-    """A zero word, then enough words of 1/(2 pi) to read three from the largest exponent on."""
-    count = form.max_exponent // form.word_bits + 4
-    total_bits = (count - 1) * form.word_bits
-    with mp.workprec(total_bits + WORKING_BITS):
-        bits = int(mp.ldexp(1 / (2 * mp.pi), total_bits))
-    mask = (1 << form.word_bits) - 1
-    return [form.word(bits >> (form.word_bits * k) & mask) for k in reversed(range(count))]
+    """A word of zeros, then 1/(2 pi) to two words past the largest exponent, in 32-bit limbs."""
+    fraction_bits = form.max_exponent + 2 * form.word_bits + 32
+    with mp.workprec(fraction_bits + WORKING_BITS):
+        bits = int(mp.ldexp(1 / (2 * mp.pi), fraction_bits))
+    shifts = range(0, form.word_bits + fraction_bits, 32)
+    return [f"0x{bits >> shift & 0xFFFFFFFF:08x}u" for shift in reversed(shifts)]
 
 
 def half_turn_directions() -> list[Real]:
@@ -125,7 +121,8 @@ def define(name: str, value: str | Sequence[str]) -> str:
 
 def definitions(form: Format) -> str:
     def series(name: str, function: Function, limit: Real, terms: int) -> str:
-        return define(name, [form.real(c) for c in fit(function, limit, terms, form.round_real)])
+        coefficients = fit(function, limit, terms, form.round_real)
+        return define(name, [form.real((-1) ** k * c) for k, c in enumerate(coefficients)])
 
     def fixed_series(name: str, function: Function, limit: Real, terms: int) -> str:
         return define(name, [form.fixed(c) for c in fit(function, limit, terms, form.round_fixed)])
@@ -148,7 +145,7 @@ def definitions(form: Format) -> str:
             define("NKF_HALF_PI_LOWER", form.real(half_pi - half_pi_upper)),
             define("NKF_EXACT_PRODUCT_LIMIT", form.real(mp.ldexp(1, form.digits // 2))),
             define("NKF_QUADRANTS_PER_RADIAN", form.real(2 / mp.pi)),
-            define("NKF_QUARTER_PI_SQUARED", form.real((mp.pi / 4) ** 2)),
+            define("NKF_QUARTER_PI_SQUARED", form.real((half_pi / 2) ** 2)),
             series("NKF_SINE_SERIES", mp.sinc, sine_limit, form.sine_terms),
             series("NKF_ATAN_SERIES", atan_ratio, atan_limit, form.atan_terms),
             define("NKF_DIRECTIONS", [form.real(angle) for angle in directions]),
@@ -167,11 +164,11 @@ def header_text() -> str:
         return f"""\
 /* The constants of the elementary functions. Written by scripts/derive_coefficients.py.
  *
- * A series {{c0, c1, ...}} stands for 1 - c0 x^2 + c1 x^4 - ..., fitted for least relative error
+ * A series {{c0, c1, ...}} stands for 1 - x^2 (c0 + c1 x^2 + ...), fitted for least relative error
  * to sin(x)/x or cos(x) up to pi/4, or to atan(x)/x up to 1/NKF_ATAN_STEPS.
  * NKF_HALF_PI exceeds pi/2 by NKF_HALF_PI_EXCESS. It is the sum of its UPPER and LOWER parts,
  * whose products with a whole number below NKF_EXACT_PRODUCT_LIMIT are exact.
- * NKF_FIXED_ constants are fractions of 2^32 in float, and of 2^64 in double. */
+ * NKF_FIXED_ constants are fractions of 2^32 in float, and of 2^64 in double, without signs. */
 #ifndef NKF_COEFFICIENTS_H
 #define NKF_COEFFICIENTS_H
 
