@@ -1,8 +1,8 @@
 """Reads sensor logs, as loggers and spreadsheets write them, into arrays in SI units.
 
-`source` turns a file into blocks of text. `header` finds the column names in the first of them,
-and `columns` matches those to the caller's channels. `table` and `cells` cut each block into
-cells, which `clock` and `numbers` convert. `log` ties these together.
+`source` turns a file into blocks of text. `header_search` finds the column names at the top,
+and `columns` matches those to the caller's channels. `table` cuts each block into cells, quickly
+(`cells`) or carefully (`rows`), and `clock` and `numbers` convert them. `log` ties these together.
 """
 
 from nkf.host.logs.channels import Channel

@@ -8,7 +8,8 @@ from nkf.diagnostics import NkfError, error, listed, note, warn
 from nkf.dimension import DIMENSIONLESS, TIME
 from nkf.host.logs.cells import shown
 from nkf.host.logs.channels import TIME_NAMES, Channel
-from nkf.host.logs.header import Header, no_such_column
+from nkf.host.logs.header import Header
+from nkf.host.logs.header_search import no_such_column
 from nkf.host.logs.headings import Heading, loosely, without_brackets
 from nkf.host.logs.mapping import Mapping, Redirection
 from nkf.host.logs.units import Unit, parse_unit
@@ -99,7 +100,8 @@ class Columns:
                 self._header.row.span(self._header.time_column),
                 "add a column called timestamp, or name one with --map timestamp=COLUMN",
             )
-        return Column(self._only([h for h in times if h.time_name in TIME_NAMES] or times, "time"))
+        heading = self._only([h for h in times if h.time_name in TIME_NAMES] or times, "time")
+        return Column(heading, self._mapping.time_unit, f"--map time=:{self._mapping.time_unit}")
 
     def _column(self, channel: Channel, index: int) -> Column | None:
         names = channel.column_names(index)
@@ -130,7 +132,7 @@ class Columns:
     def _redirected(self, redirection: Redirection, name: str) -> Column | None:
         for choice in redirection.choices:
             exact, loose = self._called(choice.names)
-            if loose:
+            if loose and (not choice.only_with or self._called([choice.only_with])[1]):
                 whole = [heading for heading in exact if heading.text in choice.names]
                 heading = self._only(whole or exact or loose, name)
                 return Column(heading, choice.unit, redirection.option)

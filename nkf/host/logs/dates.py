@@ -23,7 +23,9 @@ _SHAPES = [
         r"(?P<minute>00?):(?P<second>00)[.,](?P<fraction>0+)",
     )
 ]
-_DATE_LIKE = re.compile(r"\d++(?::\d|[-/.]\w++[-/.]\d{1,4}(?:$|[T ]))")
+_DATE_LIKE = re.compile(
+    r"\d++(?::\d|[-/.]\w++[-/.]\d{1,4}(?:$|[T ,]))|(?:\d\d? )?[A-Z][a-z]{2,8}[ ,.]+\d"
+)
 _THOUSANDS = re.compile(r"\d{1,3}(?:\.\d{3})+")
 _DAY_OR_MONTH_FIRST = re.compile(r"\d\d?[-/]\d\d?[-/]\d\d")
 _USE_ISO = "write times as 2024-01-31T12:00:00.250, as 12:00:00.250, or as a number of seconds"
@@ -95,7 +97,7 @@ def _unreadable(cell: str, row: int) -> BadCell:
     elif re.fullmatch(r"\d+:\d\d", cell):
         problem = "is ambiguous: it could be hours and minutes, or minutes and seconds"
     else:
-        problem = "is not a date or a time of day"
+        problem = "is not a date or time of day in a known form"
     return BadCell(row, f"{shown(cell)} {problem}", _USE_ISO)
 
 

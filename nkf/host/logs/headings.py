@@ -1,7 +1,6 @@
 """The name and unit in one cell of a header."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from nkf.host.logs.channels import TIME_NAMES
@@ -10,6 +9,8 @@ _NAME_AND_UNIT = re.compile(r"([^\[(]++)(?:\[([^\[\]]*+)\]|\((.*)\))")
 _INDEX = re.compile(r"(?<=\w)\[(\d+|[wxyz])\]")
 _WORD_BREAKS = re.compile(r"[\s_.\-]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_PLAIN_CHARACTERS = _INVISIBLE | _FULL_WIDTH
 
 _SECONDS = r"[mnuµμ]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|millis|micros|nanos"
 # 't_min' is more likely a minimum than minutes, so long units need the long names.
@@ -55,7 +56,8 @@ class Heading:
 
 
 def tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+    """The text without stray spaces, invisible characters or the full-width forms of ASCII."""
+    return " ".join(text.translate(_PLAIN_CHARACTERS).split())
 
 
 def loosely(name: str) -> str:

@@ -2,12 +2,13 @@
 
 MAX_LINE_LENGTH = 1_000_000
 MAX_COLUMNS = 10_000
+MAX_NUMBER_LENGTH = 1_000
 MAX_UNIT_LENGTH = 200
 MAX_SECONDS = 1e17
 
 # The header is looked for in this many lines or characters, whichever ends first.
 MAX_HEADER_LINES = 1_000
-MAX_HEADER_LENGTH = 2_000_000
+MAX_HEADER_LENGTH = 500_000
 
 # Blank lines, comments and repeated headers between one row and the next.
 MAX_SKIPPED_LINES = 100_000

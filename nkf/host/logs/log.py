@@ -16,7 +16,7 @@ from nkf.host.logs.channels import Channel
 from nkf.host.logs.clock import Clock
 from nkf.host.logs.columns import Columns
 from nkf.host.logs.dates import is_date_like
-from nkf.host.logs.header import find_header
+from nkf.host.logs.header_search import find_header
 from nkf.host.logs.limits import MAX_HEADER_LENGTH, MAX_HEADER_LINES
 from nkf.host.logs.mapping import Mapping, parse_mapping
 from nkf.host.logs.numbers import NumberReader, is_start_of_number
@@ -187,9 +187,9 @@ class Log:
 
 
 def _opening(blocks: Iterator[Block]) -> Block:
-    """As much of the file as the header is looked for in."""
+    """As much of the file as the header is looked for in, and some rows to follow it."""
     opening = next(blocks)
-    while not opening.is_last and len(opening.text) < MAX_HEADER_LENGTH:
+    while not opening.is_last and len(opening.text) < 2 * MAX_HEADER_LENGTH:
         if opening.text.count("\n") > 2 * MAX_HEADER_LINES:
             break
         opening = next(blocks).after(opening)

@@ -17,6 +17,8 @@ class Choice:
     names: tuple[str, ...]
     """What the column may be called."""
     unit: str
+    only_with: str = ""
+    """Another column that has to exist for this reading to be the right one."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,15 @@ class Redirection:
 @dataclass(frozen=True)
 class Mapping:
     time: Redirection | None
+    time_unit: str
+    """From `t=:ms`, which leaves the time column to be found as usual."""
     components: dict[Component, Redirection]
 
 
 def parse_mapping(texts: Sequence[str], channels: Sequence[Channel]) -> Mapping:
     targets = _targets(channels)
     time: Redirection | None = None
+    time_unit = ""
     by_vector: dict[Component, Redirection] = {}
     by_component: dict[Component, Redirection] = {}
     for text in texts:
@@ -49,7 +54,7 @@ def parse_mapping(texts: Sequence[str], channels: Sequence[Channel]) -> Mapping:
                 help="for example, --map gyro_z=gz:deg/s",
             )
         column, colon, unit = map(tidy, source.rpartition(":"))
-        readings = [(source, "")] + ([(column or name, unit)] if colon else [])
+        readings = [(source, "")] + ([(column or name, unit)] if colon and "," not in unit else [])
         if name in targets:
             components = targets[name]
             chosen = by_vector if len(components) > 1 else by_component
@@ -58,6 +63,7 @@ def parse_mapping(texts: Sequence[str], channels: Sequence[Channel]) -> Mapping:
         elif name.lower() in TIME_NAMES:
             earlier = time
             time = Redirection(option, tuple(Choice((c,), u) for c, u in readings))
+            time_unit = unit if colon and not column else ""
         else:
             known = ["time", *(channel.name for channel in channels if not channel.is_time)]
             raise error(
@@ -66,7 +72,7 @@ def parse_mapping(texts: Sequence[str], channels: Sequence[Channel]) -> Mapping:
             )
         if earlier:
             raise error(f"{earlier.option} and {option} both map '{name}'", help="keep one")
-    return Mapping(time, by_vector | by_component)
+    return Mapping(None if time_unit else time, time_unit, by_vector | by_component)
 
 
 def _targets(channels: Sequence[Channel]) -> dict[str, list[Component]]:
@@ -98,7 +104,9 @@ def _redirect(
     def choice(index: int, columns: str, unit: str) -> Choice:
         if count == 1:
             return Choice(channel.column_names(index, stem=columns), unit)
-        return Choice((columns.split(",")[index].strip(),), unit)
+        names = [name.strip() for name in columns.split(",")]
+        may_end_in_unit = (columns, unit) != readings[-1]
+        return Choice((names[index],), unit, names[-1] if may_end_in_unit else "")
 
     return {
         (channel, index): Redirection(

@@ -8,16 +8,18 @@ from numpy.typing import NDArray
 from nkf.diagnostics import Span, warn
 from nkf.host.logs.cells import BadCell, Cells, shown
 from nkf.host.logs.decimals import scan
+from nkf.host.logs.headings import tidy
+from nkf.host.logs.limits import MAX_NUMBER_LENGTH
 
 _MISSING = {"", "na", "n/a", "#n/a", "#na", "#nv", "<na>", "null", "none"}
 _NAN = re.compile(r"[+-]?(?:nan(?:\(\w*\))?|1\.#(?:qnan|ind)0*)")
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf0*)")
-_LOOK_ALIKES = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '")
+_LOOK_ALIKES = str.maketrans("−–‐‑’", "----'")
 
 _NUMBER = re.compile(r"[+-]?(?=[.,]?\d)\d*+(?P<mark>[.,]?)\d*+(?:e[+-]?\d++)?", re.ASCII)
 _GROUPED = re.compile(
-    r"[+-]?[1-9]\d{0,2}(?P<comma>[., '])\d{3}(?:(?P=comma)\d{3})*+"
-    r"(?:(?!(?P=comma))(?P<mark>[.,])\d*+)?",
+    r"[+-]?[1-9]\d{0,2}(?P<thousands>[., '])\d{3}(?:(?P=thousands)\d{3})*+"
+    r"(?:(?!(?P=thousands))(?P<mark>[.,])\d*+)?",
     re.ASCII,
 )
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -39,7 +41,7 @@ class NumberReader:
         cells = cells[cells.lengths > 0]
         doubtful: dict[str, str] = {}
         for raw in dict.fromkeys(cells[~scan(cells, "").is_plain].raw()):
-            text = _tidy(raw.decode())
+            text = _simplified(raw.decode())
             plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
             if plain and grouped:
                 doubtful.setdefault(plain["mark"], text)
@@ -81,7 +83,12 @@ class NumberReader:
 
     def respell(self, cell: str, index: int) -> str:
         """One cell as Python writes numbers. Raises BadCell with the given index."""
-        text = _tidy(cell)
+        text = _simplified(cell)
+        if len(text) > MAX_NUMBER_LENGTH:
+            problem = f"is longer than the limit of {MAX_NUMBER_LENGTH:,} characters for a number"
+            raise BadCell(
+                index, f"{shown(cell)} {problem}", "check the row's quotes and separators"
+            )
         plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
         if plain and plain["mark"] in ("", self.mark):
             return text.replace(",", ".")
@@ -92,8 +99,8 @@ class NumberReader:
                 "thousands or mark decimals",
                 "export the log with decimal points and without thousands separators",
             )
-        if grouped and grouped["comma"] != self.mark and grouped["mark"] in (None, self.mark):
-            return text.replace(grouped["comma"], "").replace(",", ".")
+        if grouped and grouped["thousands"] != self.mark and grouped["mark"] in (None, self.mark):
+            return text.replace(grouped["thousands"], "").replace(",", ".")
         if (match := plain or grouped) and match["mark"] and self.mark:
             raise BadCell(
                 index,
@@ -108,15 +115,17 @@ class NumberReader:
         if _NUMBER.match(text) and (text[-1].isalpha() or text[-1] in "%°"):
             fix = "a cell holds just the number; its unit goes in the header, as in 'x [mm]'"
         else:
-            fix = "write a number, or leave the cell empty if there is no reading"
+            fix = (
+                "write a number, leave a missing reading empty, or start the line with # to skip it"
+            )
         raise BadCell(index, f"{shown(cell)} is not a number", fix)
 
 
 def is_start_of_number(cell: str) -> bool:
     """Whether more characters could make the cell a number or a word for a missing one."""
-    text = _tidy(cell)
+    text = _simplified(cell)
     return bool(_NUMBER.fullmatch(text + "0")) or any(word.startswith(text) for word in _MISSING)
 
 
-def _tidy(cell: str) -> str:
-    return cell.strip().lower().translate(_LOOK_ALIKES)
+def _simplified(cell: str) -> str:
+    return tidy(cell).lower().translate(_LOOK_ALIKES)

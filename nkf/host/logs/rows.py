@@ -45,7 +45,9 @@ class Row:
         """The place of one cell, of the row's end if it has no such cell, or of the whole row."""
         start, end = 0, len(self.text)
         if cell is not None:
-            places = [match.span("cell") for match in _cells(self.text + "\n", 0, self.separator)]
+            # A quote that was stray in the file has to be stray here too, not unclosed.
+            matches = _cells(self.text + '\n"stray\n', 0, self.separator)
+            places = [match.span("cell") for match in matches]
             start, end = places[cell] if cell < len(places) else (end, end)
             content = self.text[start:end]
             if content.strip():
@@ -69,6 +71,12 @@ def read_row(file: str, line: int, text: str, start: int, separator: str) -> Row
     matches = list(_cells(text, start, separator))
     cells = [m["cell"] if m["quoted"] is None else m["quoted"].replace('""', '"') for m in matches]
     return Row(file, line, text[start : matches[-1].end()], separator, cells)
+
+
+def uncommented(line: str) -> str:
+    """The line with spaces in place of its comment mark, if it has one."""
+    mark = COMMENT.match(line)
+    return re.sub("[#%/]", " ", mark[0]) + line[mark.end() :] if mark else line
 
 
 def is_simple(text: str, separator: str) -> bool:

@@ -26,8 +26,8 @@ _OTHER_FORMATS = (
     (b"\x28\xb5\x2f\xfd", "compressed with zstd", "unpack it; only gzip is read directly"),
     (b"BZh91AY", "compressed with bzip2", "unpack it; only gzip is read directly"),
 )
-# Unused space in a preallocated file, the end mark of DOS, and half a UTF-16 character.
-_DEBRIS_AT_END = "\0\x1a\ufffd"
+# Unused space in a preallocated file, and the end mark of DOS.
+_DEBRIS_AT_END = "\0\x1a"
 _MOST_BLANK_LINES_HELD = 100
 
 
@@ -123,7 +123,8 @@ def _decoder(start: bytes, file: str) -> io.IncrementalNewlineDecoder:
     for magic, what, fix in _OTHER_FORMATS:
         if start.startswith(magic):
             raise error(f"this file is {what}, not a text log", Span(file), fix)
-    encoding = detect_encoding(start)
+    # Zeros that pad a short file would pass for UTF-16.
+    encoding = detect_encoding(start.rstrip(b"\0"))
     if encoding.startswith(("utf-16", "utf-32")):
         decoder = codecs.getincrementaldecoder(encoding)("replace")
     else:
@@ -143,6 +144,7 @@ def _blocks(file: _File) -> Iterator[Block]:
         clean = text.rstrip(_DEBRIS_AT_END)
         _check_is_text(clean or text, file.name, line)
         if is_last:
+            clean = clean.removesuffix("\ufffd")  # half a UTF-16 character
             lacks_line_end = clean != "" and not clean.endswith("\n")
             yield Block(clean + "\n" * lacks_line_end, line, 1.0, True, lacks_line_end)
             return

@@ -10,7 +10,7 @@ from nkf.host.logs.cells import Cells, split_evenly
 from nkf.host.logs.header import Header
 from nkf.host.logs.headings import tidy
 from nkf.host.logs.limits import MAX_LINE_LENGTH, MAX_SKIPPED_LINES
-from nkf.host.logs.rows import COMMENT, SPACES, Row, UnclosedQuote, read_row
+from nkf.host.logs.rows import COMMENT, SPACES, Row, UnclosedQuote, read_row, uncommented
 from nkf.host.logs.source import Block
 
 _COMMENT_LINE = re.compile(r"\n" + COMMENT.pattern, COMMENT.flags)
@@ -29,7 +29,7 @@ class Table:
         self._opening_lines = set(map(_gist, opening_text[: header.end].split("\n")))
         self._last_row_line = header.row.line
         self._has_rows = False
-        self._has_warned_of_comment = False
+        self._has_warned = False
 
     def split_quickly(self, block: Block) -> tuple[Cells, NDArray[np.int64]] | None:
         """The cells and line numbers, if every line has the form of a row, as a header may."""
@@ -81,15 +81,35 @@ class Table:
 
     def _is_filler(self, row: Row) -> bool:
         """Whether it is blank, or repeats a title or header as logs that were joined do."""
-        return row.is_blank or _gist(row.text) in self._opening_lines
+        if row.is_blank or _gist(row.text) in self._opening_lines:
+            return True
+        self._check_is_no_new_header(row)
+        return False
+
+    def _check_is_no_new_header(self, row: Row) -> None:
+        names = {_gist(cell) for cell in row.cells}
+        header_names = [_gist(cell) for cell in self._header.row.cells]
+        # Between spaces, any sentence with the word 'time' in it would count.
+        is_plausible = self._separator != SPACES or names == set(header_names)
+        has_time_name = header_names[self._header.time_column] in names
+        if is_plausible and has_time_name and len(row.cells) in self._widths:
+            raise error(
+                f"this header differs from the one on line {self._header.row.line}",
+                row.span(),
+                "logs can be joined only if they have the same columns, in the same order",
+            )
 
     def _check_comment(self, text: str, line: int) -> None:
-        """A text column at the front may hold '#3' without meaning a comment."""
-        if self._header.time_column == 0 or self._has_warned_of_comment or '"' in text:
+        """A header may start with #, and so may a text column at the front, as in '#3'."""
+        if '"' in text or _gist(text) in self._opening_lines:
             return
         row = read_row(self._file, line, text, 0, self._separator)
-        if len(row.cells) in self._widths and self._header.has_time(row):
-            self._has_warned_of_comment = True
+        if not self._header.has_time(row):
+            self._check_is_no_new_header(
+                read_row(self._file, line, uncommented(text), 0, row.separator)
+            )
+        elif self._header.time_column and self._header.fits(row) and not self._has_warned:
+            self._has_warned = True
             warn(
                 "lines that start like this are skipped as comments, but this one looks like a row",
                 row.span(0),
@@ -139,4 +159,4 @@ def _unclosed(span: Span) -> NkfError:
 
 
 def _gist(line: str) -> str:
-    return tidy(line).replace(" ", "").replace('"', "").rstrip(",;|").casefold()
+    return tidy(uncommented(line)).replace(" ", "").replace('"', "").rstrip(",;|").casefold()

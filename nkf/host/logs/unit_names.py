@@ -40,8 +40,6 @@ _PREFIXES = {
         "d deci": -1,
         "h hecto": 2,
         "k kilo": 3,
-        "M mega": 6,
-        "G giga": 9,
     }.items()
     for name in names.split()
 }
@@ -90,7 +88,7 @@ _STAND_ALONE = _by_name(
         "ft foot feet": _si("m", "0.3048"),
         "yd yard": _si("m", "0.9144"),
         "mi mile": _si("m", "1609.344"),
-        "nmi": _si("m", 1852),
+        "nmi NM": _si("m", 1852),
         "mps": _si("m/s"),
         "kph kmh": _si("m/s", "1000/3600"),
         "mph": _si("m/s", "0.44704"),
@@ -114,6 +112,17 @@ _STAND_ALONE = _by_name(
         "ppm": _si("1", "1e-6"),
         "ppb": _si("1", "1e-9"),
         "count unitless dimensionless": _si("1"),
+        # Mega and giga are not prefixes, since in a header Mm and MS mean mm and ms.
+        "MHz": _si("1/s", 10**6),
+        "GHz": _si("1/s", 10**9),
+        "MN": _si("kg*m/s^2", 10**6),
+        "MPa": _si("kg/m/s^2", 10**6),
+        "GPa": _si("kg/m/s^2", 10**9),
+        "MJ": _si("kg*m^2/s^2", 10**6),
+        "MWh": _si("kg*m^2/s^2", 3600 * 10**6),
+        "MW": _si("kg*m^2/s^3", 10**6),
+        "GW": _si("kg*m^2/s^3", 10**9),
+        "MΩ Mohm MOhm": _si("kg*m^2/C^2/s", 10**6),
         # Newton's own symbols.
         "jf jiffy": _si("m/s"),
         "mjf metajiffy": _si("m/s^2"),
@@ -139,10 +148,11 @@ SECOND_MEANINGS = {
 def look_up(name: str, preferred: dict[str, Measure]) -> Measure | None:
     """The unit with this name, perhaps with a prefix. Words may be plural or in any case."""
     # In a short symbol, case matters (mW, MW) and a final s is a second (Nms).
-    is_word = len(name) > 3 or name.lower() in _STAND_ALONE or name.lower() in _TAKE_PREFIXES
     spellings = [name]
-    if is_word and len(name) > 2:
+    if len(name) > 3:
         spellings += [name.lower(), name.lower().removesuffix("s")]
+    elif len(name) == 3 and (name.lower() in _STAND_ALONE or name.lower() in _TAKE_PREFIXES):
+        spellings += [name.lower()]
     for spelling in spellings:
         for table in (preferred, _STAND_ALONE, _TAKE_PREFIXES):
             if spelling in table:

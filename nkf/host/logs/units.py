@@ -1,6 +1,5 @@
 """Parses units as people write them: `deg/s`, `m/s²`, `kg m-3`, `1e-7 deg`."""
 
-import contextlib
 import math
 import re
 import unicodedata
@@ -64,13 +63,19 @@ def parse_unit(text: str, expected: Dimension | None = None) -> Unit:
         (text, own),
         (text, SECOND_MEANINGS | own),
         (re.sub(r"\bms(?=\W{0,3}[-−⁻])", "m s", text), own),  # ms^-2
-        (text.lower() if text.isupper() else text, own),  # M/S
     )
-    for spelling, preferred in readings:
-        with contextlib.suppress(ValueError):
-            if (unit := _Parser(spelling, preferred).unit()).dimension == expected:
-                return unit
-    return _Parser(text, own).unit()
+    units = [unit for reading in readings if (unit := _try_unit(*reading))]
+    # Some headers are in capitals throughout (M/S, Deg/S).
+    if not units and (unit := _try_unit(text.lower(), own)):
+        units.append(unit)
+    return next((u for u in units if u.dimension == expected), None) or _Parser(text, own).unit()
+
+
+def _try_unit(text: str, preferred: dict[str, Measure]) -> Unit | None:
+    try:
+        return _Parser(text, preferred).unit()
+    except ValueError:
+        return None
 
 
 class _Parser:
