@@ -55,6 +55,22 @@ typedef double nkf_real;
 #endif
 #endif
 
+/* nkf orders the statements of a step, and spills to the stack, for 32 floating-point registers.
+ * On a target that has them, these keep the C compiler from undoing that. They change no result. */
+#if defined(__GNUC__) && !NKF_SOFT_FLOAT && \
+    (defined(__riscv) || defined(__aarch64__) || (defined(__arm__) && NKF_SINGLE))
+#define NKF_PINNED volatile
+#else
+#define NKF_PINNED
+#endif
+#define NKF_RELOAD(entry) (*(const NKF_PINNED nkf_real *)&(entry))
+
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__)
+#define NKF_HOT __attribute__((optimize("no-schedule-insns", "no-tree-ter")))
+#else
+#define NKF_HOT
+#endif
+
 /* a * b + c. ISO C modes turn contraction off, so the fused instruction is asked for by name. */
 NKF_INLINE nkf_real nkf_fma(nkf_real a, nkf_real b, nkf_real c)
 {

@@ -59,6 +59,13 @@ class NkfError(Exception):
         return "\n".join(map(str, self.diagnostics))
 
 
+class UsageError(NkfError):
+    """A fault in the options rather than in a file."""
+
+    def __init__(self, message: str, help: str | None = None) -> None:
+        super().__init__(Diagnostic(message, help=help))
+
+
 class NkfWarning(UserWarning):
     """Carries one `Diagnostic` through Python's `warnings`, so that any host can show it."""
 

@@ -1,0 +1,124 @@
+"""What all of nkf's dialects share: one custom syntax, locations and located verification."""
+
+from __future__ import annotations
+
+from typing import ClassVar, Self
+
+from xdsl.dialects.builtin import FileLineColLoc, IntAttr, ModuleOp, StringAttr
+from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
+from xdsl.irdl import IRDLOperation
+from xdsl.parser import Parser
+from xdsl.printer import Printer
+from xdsl.traits import IsolatedFromAbove
+from xdsl.utils.exceptions import DiagnosticException, VerifyException
+
+from nkf.diagnostics import Span, error
+
+
+class CompactOp(IRDLOperation):
+    """An op written `name LEADING(operands) {properties} regions : result types`.
+
+    `LEADING` is the properties named in the class variable, in order. An op with regions puts the
+    keyword `attributes` before its dictionary. Every part that is empty is left out.
+    """
+
+    LEADING: ClassVar[tuple[str, ...]] = ()
+
+    def print(self, printer: Printer) -> None:
+        for key in self.LEADING:
+            printer.print_string(" ")
+            value = self.properties[key]
+            if key == "sym_name" and isinstance(value, StringAttr):
+                printer.print_symbol_name(value)
+            else:
+                printer.print_attribute(value)
+        if self.operands:
+            printer.print_operands(self.operands)
+        named = {k: v for k, v in self.properties.items() if k not in self.LEADING}
+        printer.print_op_attributes(named | self.attributes, print_keyword=bool(self.regions))
+        for region in self.regions:
+            printer.print_string(" ")
+            printer.print_region(region, print_empty_block=False)
+        if self.results:
+            printer.print_string(" : ")
+            printer.print_list(self.result_types, printer.print_attribute)
+
+    @classmethod
+    def parse(cls, parser: Parser) -> Self:
+        definition = cls.get_irdl_definition()
+        properties: dict[str, Attribute] = {
+            key: parser.parse_symbol_name() if key == "sym_name" else parser.parse_attribute()
+            for key in cls.LEADING
+        }
+        operands = parser.parse_optional_comma_separated_list(
+            parser.Delimiter.PAREN, parser.parse_operand
+        )
+        named: dict[str, Attribute] = {}
+        if not definition.regions or parser.parse_optional_keyword("attributes"):
+            named = parser.parse_optional_attr_dict()
+        properties |= {key: named.pop(key) for key in list(named) if key in definition.properties}
+        regions: list[Region] = []
+        while definition.regions and (region := parser.parse_optional_region()) is not None:
+            regions.append(region if region.blocks else Region(Block()))
+        result_types: list[Attribute] = []
+        if parser.parse_optional_punctuation(":"):
+            result_types += parser.parse_comma_separated_list(
+                parser.Delimiter.NONE, parser.parse_type
+            )
+        return cls.create(
+            operands=operands or (),
+            result_types=result_types,
+            properties=properties,
+            attributes=named,
+            regions=regions,
+        )
+
+
+def expect(condition: object, message: str) -> None:
+    """For verifiers: fail with this message unless the condition holds."""
+    if not condition:
+        raise VerifyException(message)
+
+
+def location_of(span: Span) -> FileLineColLoc:
+    return FileLineColLoc(StringAttr(span.file), IntAttr(span.line), IntAttr(span.column))
+
+
+def span_of(op: Operation | None) -> Span | None:
+    """Where an op came from, or failing that the nearest op around it."""
+    while op is not None:
+        if isinstance(where := op.location, FileLineColLoc):
+            return Span(where.filename.data, where.line.data, where.column.data)
+        op = op.parent_op()
+    return None
+
+
+def verify(module: ModuleOp) -> None:
+    """Check every op, and that values are defined before use, which xDSL does not check."""
+    _verify_op(module, set())
+
+
+def _verify_op(op: Operation, visible: set[SSAValue]) -> None:
+    if not visible.issuperset(op.operands):
+        raise error(f"'{op.name}' uses a value that is not defined before it", span_of(op))
+    if op.regions:
+        inside = set[SSAValue]() if op.has_trait(IsolatedFromAbove) else visible
+        for region in op.regions:
+            _verify_region(region, inside)
+    try:
+        op.verify(verify_nested_ops=False)
+    except DiagnosticException as fault:
+        reason = " ".join(str(fault).split())
+        raise error(f"'{op.name}' is malformed: {reason}", span_of(op)) from None
+
+
+def _verify_region(region: Region, visible: set[SSAValue]) -> None:
+    defined: list[SSAValue] = []
+    for block in region.blocks:
+        visible.update(block.args)
+        defined += block.args
+        for op in block.ops:
+            _verify_op(op, visible)
+            visible.update(op.results)
+            defined += op.results
+    visible.difference_update(defined)

@@ -1,0 +1,45 @@
+"""What every generated function has, whatever the estimator: guards and titled sections."""
+
+from typing import ClassVar
+
+from xdsl.dialects.builtin import StringAttr, i1, i32
+from xdsl.dialects.func import FuncOp
+from xdsl.ir import Dialect
+from xdsl.irdl import irdl_op_definition, operand_def, prop_def, traits_def
+from xdsl.traits import HasParent
+
+from nkf.dialects.base import CompactOp, expect
+
+
+@irdl_op_definition
+class RequireOp(CompactOp):
+    """Returns the status from the function unless the condition holds.
+
+    An estimator puts its guards before its stores, so that a call that fails changes nothing.
+
+        filter.require(%finite, %not_finite)
+    """
+
+    name = "filter.require"
+    condition = operand_def(i1)
+    status = operand_def(i32)
+    traits = traits_def(HasParent(FuncOp))
+
+    def verify_(self) -> None:
+        assert isinstance(function := self.parent_op(), FuncOp)
+        expect(function.function_type.outputs.data == (i32,), "its function must return a status")
+
+
+@irdl_op_definition
+class SectionOp(CompactOp):
+    """Titles the guards and stores that follow, and the arithmetic that they need, in the C.
+
+        filter.section "Propagate the covariance"
+    """
+
+    name = "filter.section"
+    LEADING: ClassVar = ("title",)
+    title = prop_def(StringAttr)
+
+
+Filter = Dialect("filter", [RequireOp, SectionOp])

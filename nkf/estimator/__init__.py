@@ -1,0 +1,1 @@
+"""What every estimator builds on: the model as functions, the steps, and the C API."""

@@ -1,0 +1,120 @@
+"""The class that an estimator derives from."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
+from xdsl.passes import ModulePass
+
+from nkf.builders.matrix import Matrix
+from nkf.builders.value import Value
+from nkf.description import Field
+from nkf.diagnostics import error, warn
+from nkf.dialects import physics
+from nkf.dialects.base import span_of
+from nkf.estimator.steps import Correction, Prediction, Step
+from nkf.estimator.system import System
+
+if TYPE_CHECKING:
+    from nkf.estimator.api import Api
+
+
+@dataclass(frozen=True)
+class Estimator(ModulePass):
+    """The pass that turns a `physics.system` into a filter's functions.
+
+    A subclass writes `predict` and `update`, in `matrix` ops or in a dialect of its own that the
+    passes from `lowering` remove. Its dataclass fields are its command-line options. The guards,
+    the gate, the accessors and the C API come from here. By default it keeps a covariance `P`.
+    """
+
+    title: ClassVar[str]
+    """What the generated header calls it, such as "unscented Kalman filter"."""
+    exact_when_linear: ClassVar[bool] = True
+    """False if it only approaches the Kalman filter on a linear model, as sampling does."""
+
+    @abstractmethod
+    def predict(self, step: Prediction) -> None:
+        """Call `step.accept` with the new state, and then store the new uncertainty."""
+
+    @abstractmethod
+    def update(self, step: Correction) -> None:
+        """Call `step.accept` with the new state, and then store the new uncertainty."""
+
+    def lowering(self) -> Sequence[ModulePass]:
+        """The passes from its own dialect to `matrix`. Jacobians are expanded before and after."""
+        return ()
+
+    def check(self, system: System) -> None:
+        """Refuse, with `error`, a system or settings that it cannot handle."""
+        for formula in (system.process, *system.sensors):
+            sources = [*formula.sources, *(source for source, _ in formula.absorbed)]
+            for source in {s.name: s for s in sources if s.distribution != "Gaussian"}.values():
+                heavy = source.distribution == "Cauchy" or 0 < source.freedom <= 2
+                what = "squared scale, as it has no variance" if heavy else "variance"
+                message = f"the {self.title} takes this {source.distribution} as a Gaussian with its mean and {what}"
+                warn(message, source.span, "--estimator particle can use the true distribution")
+
+    def fields(self, system: System) -> Sequence[Field]:
+        """What it stores besides the state `S`."""
+        size = system.states.freedom
+        if system.settings.dense:
+            return [Field("P", (size, size), "The covariance. Its lower triangle is read.")]
+        return [Field("P", (size * (size + 1) // 2,), "The covariance's lower triangle, by rows.")]
+
+    def initialize(self, step: Step) -> None:
+        """Fill what `reset` does not, once, in `filterInit`."""
+
+    def reset(self, step: Step, state: Sequence[Value], covariance: Matrix) -> None:
+        """Store a given estimate."""
+        step.store_state(state)
+        step.store_covariance(covariance)
+
+    def move(self, step: Step, state: Sequence[Value]) -> None:
+        """Store a given state, and keep the uncertainty."""
+        step.store_state(state)
+
+    def covariance(self, step: Step) -> Matrix:
+        return step.load_covariance()
+
+    def variance(self, step: Step, index: Value) -> Value:
+        """One entry of the covariance's diagonal. The index is in range."""
+        builder = step.builder
+        if type(self).covariance is Estimator.covariance:
+            return self.stored_variance(step, index)
+        result = builder.constant(0)
+        for position, entry in enumerate(self.covariance(step).diagonal()):
+            result = builder.select(index.equals(position), entry, result)
+        return result
+
+    @staticmethod
+    def stored_variance(step: Step, index: Value) -> Value:
+        """`variance` for a field `P` that holds the covariance as it is."""
+        at = (index, index) if step.system.settings.dense else (index * (index + 3) // 2,)
+        return step.builder.load(step.fields["P"], *at)
+
+    def extend(self, api: Api) -> None:
+        """Add public functions of its own."""
+
+    def refuse_dense(self, system: System) -> None:
+        if system.settings.dense:
+            message = f"the {self.title} does not work from a matrix P, so --dense has none to offer"
+            raise error(message, span_of(system.op), "set the covariance with filterReset instead")
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        from nkf.estimator.api import Api
+
+        systems = [inner for inner in op.ops if isinstance(inner, physics.SystemOp)]
+        if len(systems) != 1:
+            raise error(f"'{self.name}' needs one physics.system", span_of(op), "run nkf-select first")
+        system = System(systems[0])
+        self.check(system)
+        Api(op, system, self).build()
+        for inner in list(op.ops):
+            if isinstance(inner, physics.SystemOp | physics.ManifoldOp):
+                op.body.block.detach_op(inner)

@@ -1,0 +1,79 @@
+"""Finds estimators, the built-in ones too, through the `nkf.estimators` entry points."""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+import re
+import textwrap
+from collections.abc import Sequence
+from importlib.metadata import entry_points
+from typing import get_type_hints
+
+from nkf.diagnostics import UsageError, did_you_mean, error, listed
+from nkf.estimator.base import Estimator
+
+GROUP = "nkf.estimators"
+
+
+def estimator_names() -> list[str]:
+    return sorted(entry_points(group=GROUP).names)
+
+
+def _load(name: str) -> type[Estimator]:
+    # If two packages claim a name, nkf's own comes first.
+    found = sorted(entry_points(group=GROUP, name=name), key=lambda e: not e.module.startswith("nkf."))
+    if not found:
+        names = estimator_names()
+        help = f"{did_you_mean(name, names) or ''} the estimators are {listed(names, 50)}".strip()
+        raise UsageError(f"there is no estimator '{name}'", help)
+    try:
+        loaded = found[0].load()
+    except (Exception, SystemExit) as fault:
+        raise error(f"the plug-in '{name}' ({found[0].value}) is broken: {fault!r}") from None
+    if not (isinstance(loaded, type) and issubclass(loaded, Estimator)):
+        raise error(f"the plug-in '{name}' ({found[0].value}) is broken: it is not an Estimator")
+    return loaded
+
+
+def _convert(kind: object, text: str) -> object:
+    if kind is bool:
+        return {"true": True, "false": False}[text.lower()]
+    for candidate in getattr(kind, "__args__", (kind,)):
+        if candidate in (int, float, str):
+            return candidate(text)  # pyright: ignore[reportOptionalCall]
+        if candidate == text:
+            return text
+    raise ValueError(text)
+
+
+def find_estimator(specification: str, options: Sequence[str] = ()) -> Estimator:
+    """An estimator from `name`, `name:key=value,...` or `name{key=value ...}`, and more options."""
+    name, *written = re.split(r"[\s:,{}]+", specification.strip())
+    kind = _load(name)
+    types = {f.name: get_type_hints(kind)[f.name] for f in dataclasses.fields(kind) if f.init}
+    values: dict[str, object] = {}
+    for option in filter(None, (*written, *options)):
+        key, _, text = option.partition("=")
+        key = key.replace("-", "_")
+        if key not in types:
+            help = f"its options are {listed(types)}" if types else "it has no options"
+            raise UsageError(f"the estimator '{name}' has no option '{key}'", help)
+        try:
+            values[key] = _convert(types[key], text)
+        except (ValueError, KeyError):
+            wanted = getattr(types[key], "__name__", types[key])
+            raise UsageError(f"option '{key}' of '{name}' takes {wanted}, not '{text}'") from None
+    try:
+        return kind(**values)
+    except ValueError as fault:
+        raise UsageError(f"bad option for '{name}': {fault}") from None
+    except TypeError as fault:
+        raise error(f"the plug-in '{name}' is broken: {fault}") from None
+
+
+def describe_estimator(name: str) -> str:
+    """Its name, its options with their defaults, and its docstring."""
+    kind = _load(name)
+    options = " ".join(f"{f.name}={f.default}" for f in dataclasses.fields(kind) if f.init)
+    return f"{name}  {options}".rstrip() + "\n" + textwrap.indent(inspect.getdoc(kind) or "", "    ")

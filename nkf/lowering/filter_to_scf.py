@@ -1,0 +1,75 @@
+"""Turns guards into structured branches, and sections into comments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from xdsl.context import Context
+from xdsl.dialects import arith, func, scf
+from xdsl.dialects.builtin import ModuleOp, i32
+from xdsl.ir import Block, Operation, Region
+from xdsl.passes import ModulePass
+
+from nkf.builders.edit import erase
+from nkf.builders.rebuild import bodies, is_pure
+from nkf.dialects.filter import RequireOp, SectionOp
+
+COMMENT = "nkf.comment"
+"""On any op: a comment to print before its C."""
+
+
+@dataclass(frozen=True)
+class FilterToScfPass(ModulePass):
+    """Moves what follows each `filter.require` into an `scf.if`, whose other side gives the status.
+
+    A `filter.section` becomes the attribute `nkf.comment` on the next op.
+    """
+
+    name = "nkf-filter-to-scf"
+
+    def apply(self, ctx: Context, op: ModuleOp) -> None:
+        for function in bodies(op):
+            guards = [inner for inner in function.body.block.ops if isinstance(inner, RequireOp)]
+            for guard in reversed(guards):
+                _nest(guard)
+        for section in [inner for inner in op.walk() if isinstance(inner, SectionOp)]:
+            following = section.next_op
+            while isinstance(following, arith.ConstantOp):
+                following = following.next_op
+            if following is not None and not isinstance(following, SectionOp | scf.YieldOp | func.ReturnOp):
+                following.attributes[COMMENT] = section.title
+            erase(section)
+
+
+def _nest(guard: RequireOp) -> None:
+    block = guard.parent
+    assert block is not None and (ending := block.last_op) is not None
+    passed, failed = Block(), Block()
+    while (following := guard.next_op) is not ending:
+        assert following is not None
+        passed.add_op(block.detach_op(following))
+    passed.add_op(scf.YieldOp.create(operands=ending.operands, location=ending.location))
+
+    # What only works out the cause of a failure moves to where it is needed.
+    failure = scf.YieldOp.create(operands=[guard.status], location=guard.location)
+    failed.add_op(failure)
+    moving: set[Operation] = {guard, failure}
+    earlier = guard.prev_op
+    while earlier is not None and not isinstance(earlier, RequireOp):
+        op, earlier = earlier, earlier.prev_op
+        users = [use.operation for result in op.results for use in result.uses]
+        is_movable = is_pure(type(op)) and not op.regions
+        if users and moving.issuperset(users) and is_movable and guard.condition not in op.results:
+            moving.add(op)
+            assert failed.first_op is not None
+            failed.insert_op_before(block.detach_op(op), failed.first_op)
+
+    branch = scf.IfOp.create(
+        operands=[guard.condition],
+        result_types=[i32],
+        regions=[Region(passed), Region(failed)],
+        location=guard.location,
+    )
+    block.insert_op_before(branch, ending)
+    ending.operands = branch.results
+    erase(guard)

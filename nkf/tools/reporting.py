@@ -1,0 +1,80 @@
+"""Shows errors and warnings, and turns them into exit statuses. A user never sees a traceback."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import click
+
+from nkf.diagnostics import Diagnostic, NkfError, NkfWarning, UsageError
+
+_COLOURS = {"error": "red", "warning": "magenta", "note": "cyan", "help": "green"}
+_unsaved_sources: dict[str, list[str]] = {}
+
+
+def remember_source(name: str, text: str) -> None:
+    """Keep the lines of standard input, so that diagnostics can quote them."""
+    _unsaved_sources[name] = text.split("\n")
+
+
+def _with_source(diagnostic: Diagnostic) -> Diagnostic:
+    span = diagnostic.span
+    lines = _unsaved_sources.get(span.file, []) if span else []
+    if span is not None and span.text is None and 0 < span.line <= len(lines):
+        span = replace(span, text=lines[span.line - 1])
+    return replace(diagnostic, span=span, notes=tuple(map(_with_source, diagnostic.notes)))
+
+
+def show(diagnostic: Diagnostic) -> None:
+    def colour(match: re.Match[str]) -> str:
+        return match[1] + click.style(f"{match[2]}:", fg=_COLOURS[match[2]], bold=True)
+
+    text = str(_with_source(diagnostic))
+    if "NO_COLOR" not in os.environ:
+        text = re.sub(r"^(\S[^|\n]*?: |  )(error|warning|note|help):", colour, text, flags=re.MULTILINE)
+    click.echo(text, err=True)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    shown: set[Diagnostic] = set()
+
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, NkfWarning) and message.args[0] not in shown:
+            shown.add(message.args[0])
+            show(message.args[0])
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", NkfWarning)
+            warnings.showwarning = show_warning
+            yield
+    except NkfError as fault:
+        for diagnostic in fault.diagnostics:
+            show(diagnostic)
+        sys.exit(2 if isinstance(fault, UsageError) else 1)
+    except BrokenPipeError:
+        # Python would report the closed pipe again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except MemoryError:
+        show(Diagnostic("there is not enough memory for this"))
+        sys.exit(1)
+    except Exception as fault:
+        if os.environ.get("NKF_TRACEBACK"):
+            raise
+        help = "this is a fault in nkf; set NKF_TRACEBACK=1 to see where, and please report it"
+        show(Diagnostic(f"internal error: {fault!r}", help=help))
+        sys.exit(1)
