@@ -1,6 +1,6 @@
 """Fuzzes the log reader with atheris (`pip install -e '.[fuzz]'`).
 
-    python scripts/fuzz_logs.py CORPUS_FOLDER -max_total_time=600 -timeout=10
+    python scripts/fuzz_logs.py CORPUS_FOLDER -max_total_time=600 -timeout=10 -len_control=0
 
 The folder is created and seeded if need be. An input's first byte chooses the mapping, the block
 size and whether the rest is gzipped. Any exception but NkfError is a failure, and so is any

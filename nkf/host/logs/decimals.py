@@ -49,10 +49,11 @@ class Decimals:
         """The values, and which of them are correctly rounded.
 
         Where the significand and the power of ten are both exact doubles, one multiplication or
-        division rounds just once (Clinger's fast path).
+        division rounds just once (Clinger's fast path). So does converting a whole number.
         """
         size = np.abs(self.exponent)
-        is_exact = self.fits & (self.significand <= 2**53) & (size < len(_EXACT_POWERS_OF_TEN))
+        are_both_exact = (self.significand <= 2**53) & (size < len(_EXACT_POWERS_OF_TEN))
+        is_exact = self.fits & (are_both_exact | (size == 0))
         power = _EXACT_POWERS_OF_TEN.take(size, mode="clip")
         signed = self.significand.astype(np.float64) * (1.0 - 2.0 * self.is_negative)
         return np.where(self.exponent > 0, signed * power, signed / power), is_exact

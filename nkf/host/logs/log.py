@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from nkf.diagnostics import Span, error
+from nkf.diagnostics import NkfError, Span, error
 from nkf.host.logs.cells import BadCell, Cells
 from nkf.host.logs.channels import Channel
 from nkf.host.logs.clock import Clock
@@ -120,7 +120,7 @@ class Log:
         if (table := self._table.split_quickly(block)) is None:
             return None
         cells, lines = table
-        with contextlib.suppress(BadCell):
+        with contextlib.suppress(BadCell, NkfError):
             chunk = self._convert(cells, lines, block.progress)
             self._table.saw_row_on(int(lines[-1]))
             return chunk

@@ -31,6 +31,7 @@ def test_numbers_are_correctly_rounded(read, cells, mark):
 def test_numbers_at_the_edges_of_the_fast_path(read):
     cells = ["9007199254740992", "9007199254740993", "9007199254740993e-3", "1e22", "1e23", "3e-23"]
     cells += ["18446744073709551617", "1e18446744073709551617", "5e-324", "-0.0", "1e999"]
+    cells += [str(2**63 + 1024), str(2**63 + 1025), str(2**63 + 3072)]
     cells += ["0." + "0" * 60 + "1", "1" * 60, " " * 60 + "7"]
     assert_equal(column(read, cells), list(map(float, cells)))
 
