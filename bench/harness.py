@@ -47,13 +47,18 @@ class Result:
     deviation: Deviation
 
 
-def measure(trial: Trial, build: Path) -> Result:
+def verify(trial: Trial, build: Path) -> Deviation:
     """Raises BenchError unless the final state and covariance are the reference's."""
     try:
-        image, execution = _build_and_run(trial, build)
-        deviation = _check(trial, execution)
+        _, execution = _build_and_run(trial, build)
+        return _check(trial, execution)
     except BenchError as error:
         raise BenchError(f"{trial}: {error}") from None
+
+
+def measure(trial: Trial, build: Path) -> Result:
+    deviation = verify(trial, build)
+    image, execution = _build_and_run(trial, build)
     bare_image, bare_execution = _without_filter(trial, build)
     return Result(
         instructions=execution.instructions / trial.steps,
