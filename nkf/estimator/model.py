@@ -114,6 +114,21 @@ class Model:
         return is_affine_in(self.formula.op, [source.op.result for source in self.sources])
 
     @cached_property
+    def noise_depends_on_state(self) -> bool:
+        """False only if Q or R is certainly the same in every state."""
+        stateful = set(self.formula.states.components)
+        noisy: set[SSAValue] = set()
+        for op in self.formula.op.body.ops:
+            has_state = not stateful.isdisjoint(op.operands)
+            has_noise = isinstance(op, physics.NoiseOp) or not noisy.isdisjoint(op.operands)
+            only_adds = isinstance(op, physics.AddOp | physics.SubOp | physics.DefinitionOp)
+            if has_state and has_noise and not only_adds:
+                return True
+            stateful.update(op.results if has_state else ())
+            noisy.update(op.results if has_noise else ())
+        return False
+
+    @cached_property
     def tested_extras(self) -> list[Value]:
         """Extras that steer a branch. A NaN in one of them might not show in any result."""
         choices = [

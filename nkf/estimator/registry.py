@@ -17,7 +17,8 @@ GROUP = "nkf.estimators"
 
 
 def estimator_names() -> list[str]:
-    return sorted(entry_points(group=GROUP).names)
+    """The default first."""
+    return sorted(entry_points(group=GROUP).names, key=lambda name: (name != "kalman", name))
 
 
 def _load(name: str) -> type[Estimator]:

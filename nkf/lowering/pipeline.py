@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args, get_origin, get_type_hints
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
 from nkf.description import DEFAULT_PREFIX
-from nkf.diagnostics import NkfError, error
+from nkf.diagnostics import NkfError, UsageError, error, listed
 from nkf.dialects import physics
 from nkf.dialects.base import verify
 from nkf.estimator.base import Estimator
@@ -54,6 +54,11 @@ class Pipeline(ModulePass):
     dense: bool = False
     main: bool = False
     prefix: str = DEFAULT_PREFIX
+
+    def __post_init__(self) -> None:
+        for name, kind in get_type_hints(Pipeline).items():
+            if get_origin(kind) is Literal and getattr(self, name) not in get_args(kind):
+                raise UsageError(f"{name} must be one of {listed(get_args(kind))}")
 
     def physics_passes(self) -> Iterator[ModulePass]:
         yield SelectPass(self.process, self.measurements)

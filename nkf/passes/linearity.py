@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -41,12 +41,14 @@ def _degree(op: Operation, operands: list[Degree]) -> Degree:
             return Degree.NONLINEAR if highest else Degree.CONSTANT
 
 
-def is_affine_in(model: physics.ModelOp, variables: Iterable[SSAValue]) -> bool:
-    """Whether the model's derivatives by these variables do not depend on them."""
+def is_affine_in(
+    model: physics.ModelOp, variables: Iterable[SSAValue], outputs: Container[SSAValue] | None = None
+) -> bool:
+    """Whether the derivatives by these variables, of some outputs or all, do not depend on them."""
     degrees = dict.fromkeys(variables, Degree.AFFINE)
     for op in model.body.ops:
         operands = [degrees.get(operand, Degree.CONSTANT) for operand in op.operands]
-        if isinstance(op, physics.DefinitionOp):
+        if isinstance(op, physics.DefinitionOp) and (outputs is None or op.target in outputs):
             assert isinstance(target := op.target.owner, physics.VariableOp)
             if operands[1] > (Degree.CONSTANT if target.manifold else Degree.AFFINE):
                 return False

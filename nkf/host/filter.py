@@ -1,0 +1,193 @@
+"""A compiled filter for Python: `nkf.compile(...)`, and then predict, update and replay."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from nkf.description import Invariant, Status, Variable, component_labels
+from nkf.files import make_folder, write_all
+from nkf.host import smooth as smoother
+from nkf.host.library import Array, Library
+from nkf.host.probe import Probe
+from nkf.host.project import Project
+from nkf.host.rows import RowMaker, channels_of
+from nkf.host.run import require_smoothable
+from nkf.host.setup import Setup, extras_of
+from nkf.host.summary import Summary
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Each array has a row for each time."""
+
+    states: Array
+    covariances: Array
+    status: NDArray[np.int8]
+    """The `Status` of the prediction and of each sensor's update; -1 where there was no call."""
+    summary: dict[str, Any]
+    """What `nkf run --json` prints about the rows, the sensors and the errors."""
+
+
+def compile(
+    model: str | PathLike[str] | None = None,
+    *,
+    source: str | None = None,
+    include: Sequence[str | PathLike[str]] = (),
+    dimensions: str = "error",
+    measurements: Sequence[str] | str = (),
+    options: Mapping[str, object] = {},
+    **settings: Any,
+) -> Filter:
+    """Compile a Newton file, or Newton `source`, and load its C.
+
+    `options` are the estimator's own. The other keywords are the filter options of `nkf build`:
+    `process`, `estimator`, `diff`, `precision`, `optimize`, `integrator`, `gate`, `math`, `wrap`,
+    `dense` and `prefix`. A fault in the model raises `NkfError`.
+    """
+    if (model is None) == (source is None):
+        raise TypeError("give either the path of a model or source=")
+    project = Project.open(
+        Path(model or "<source>"),
+        [Path(folder) for folder in include],
+        dimensions,
+        None if source is None else source.encode(),
+        measurements=(measurements,) if isinstance(measurements, str) else tuple(measurements),
+        options=tuple(f"{key}={value}" for key, value in options.items()),
+        **settings,
+    )
+    return Filter(project)
+
+
+def _shaped(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
+    array = np.asarray(value, float)
+    if array.shape != shape and not (array.size == 1 == np.prod(shape)):
+        raise ValueError(f"{what} must have the shape {shape}, not {array.shape}")
+    return array.reshape(shape)
+
+
+class Filter:
+    """One instance of a generated filter. Every call runs the C that `write` saves."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._library = Library(project.lower())
+        self._interface = self._library.interface
+        self._noise = {noise.name: noise.value for noise in self._interface.noises}
+        Setup.from_options(self._interface).start(self._library)
+
+    @property
+    def states(self) -> list[str]:
+        """The name of each entry of `state`."""
+        return component_labels(self._interface.states)
+
+    @property
+    def sensors(self) -> dict[str, list[str]]:
+        """For each measurement invariant, the name of each of its readings."""
+        return {sensor.name: component_labels(sensor.readings) for sensor in self._interface.sensors}
+
+    @property
+    def state(self) -> Array:
+        return self._library.state
+
+    @property
+    def covariance(self) -> Array:
+        return self._library.covariance
+
+    @property
+    def innovation(self) -> float:
+        """The normalised innovation squared of the last reading."""
+        return self._library.innovation
+
+    @property
+    def noise(self) -> dict[str, float]:
+        """The number of each noise source. Change them with `set_noise`."""
+        return dict(self._noise)
+
+    def init(self, state: ArrayLike, covariance: ArrayLike) -> None:
+        """Start again, keeping the noise. `covariance` is a matrix, its diagonal, or one variance."""
+        size, matrix = self._library.freedom, np.asarray(covariance, float)
+        if matrix.ndim < 2:
+            matrix = np.diag(np.full(size, matrix) if matrix.ndim == 0 else _shaped(matrix, (size,), "the variances"))
+        start = _shaped(state, (self._library.size,), "the state"), _shaped(matrix, (size, size), "the covariance")
+        if self._library.call("Reset", *start) is not Status.OK:
+            raise ValueError("the state must be finite, and the covariance one that this estimator can hold")
+        self._library.call("Init", *start)
+        self._library.set_noise(self._noise)
+
+    def set_noise(self, /, **values: float) -> None:
+        for name, value in values.items():
+            if name not in self._noise:
+                raise TypeError(f"there is no noise source '{name}'; there are {list(self._noise)}")
+            if self._library.set_noise({name: value}) is not Status.OK:
+                raise ValueError(f"the variance of '{name}' must be finite and not negative")
+            self._noise[name] = float(value)
+
+    def _extras(self, model: Invariant, given: Mapping[str, ArrayLike]) -> list[Array]:
+        for name in given.keys() - {extra.name for extra in model.extras}:
+            raise TypeError(f"'{model.name}' has no extra '{name}'")
+
+        def value(extra: Variable) -> Array:
+            if extra.name not in given and not extra.unused:
+                raise TypeError(f"'{model.name}' needs the extra '{extra.name}'")
+            return _shaped(given.get(extra.name, np.zeros(extra.size)), (extra.size,), f"'{extra.name}'")
+
+        return [value(extra) for extra in model.extras]
+
+    def predict(self, /, **extras: ArrayLike) -> Status:
+        return self._library.step(0, np.concatenate([[], *self._extras(self._interface.process, extras)]))
+
+    def update(self, readings: ArrayLike, sensor: str | None = None, /, **extras: ArrayLike) -> Status:
+        """NaN marks a reading that was not measured. With one sensor, its name may be left out."""
+        names = list(self.sensors)
+        sensor = names[0] if sensor is None and len(names) == 1 else sensor
+        if sensor not in names:
+            raise TypeError(f"name the sensor, as one of {names}")
+        z = _shaped(readings, (len(self.sensors[sensor]),), "the readings")
+        model = self._interface.sensors[names.index(sensor)]
+        return self._library.step(1 + names.index(sensor), np.concatenate([z, *self._extras(model, extras)]))
+
+    def replay(self, times: ArrayLike, columns: Mapping[str, ArrayLike], smooth: bool = False) -> Replay:
+        """Go on from the present estimate through rows, as `nkf run` does through a log.
+
+        `columns` holds readings, extras and `true_<state>`, each with a row for each time. An extra
+        may be one value for all rows.
+        """
+        time = np.asarray(times, float)
+        step = np.diff(time, prepend=time[:1]) if time.ndim == 1 else time
+        if time.ndim != 1 or not len(time) or not (step >= 0).all():
+            raise ValueError("the times must be a list of numbers that never decreases")
+        sizes = {name: extra.size for name, extra in extras_of(self._interface).items()}
+        sizes |= {channel.name: channel.size for channel in channels_of(self._interface)}
+        shaped: dict[str, Array] = {}
+        for name, given in columns.items():
+            if name not in sizes:
+                raise ValueError(f"the filter has no use for '{name}'; it takes {list(sizes)}")
+            array, shape = np.asarray(given, float), (len(time), sizes[name])
+            if name in extras_of(self._interface) and array.ndim == (sizes[name] > 1):
+                array = np.tile(array, (len(time), 1))
+            shaped[name] = _shaped(array[:, None] if array.ndim == 1 else array, shape, f"'{name}'")
+        maker = RowMaker(self._interface, {})
+        for name in maker.lacking(list(shaped)):
+            raise ValueError(f"the extra '{name}' has no column")
+        if smooth:
+            require_smoothable(self._project)
+        rows = maker.make(time, step, shaped)
+        trace = self._library.replay(step, rows.arguments, *smoother.NEEDS[: 4 if smooth else 2])
+        states, covariances = trace.states, trace.covariances
+        if smooth:
+            states, covariances = smoother.smooth(Probe(self._project), rows, trace)
+        summary = Summary(self._interface)
+        summary.add(rows, trace, states)
+        return Replay(states, covariances, trace.status, summary.as_json())
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """Save the C, as `nkf build` does."""
+        make_folder(Path(folder))
+        write_all({Path(folder, name): text for name, text in self._library.files.items()})

@@ -1,0 +1,113 @@
+"""What a filter costs: its arithmetic, and its flash and stack on a microcontroller."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from xdsl.dialects import arith, func, math, scf
+from xdsl.dialects.builtin import IntegerAttr, ModuleOp
+from xdsl.ir import Block, SSAValue
+
+from nkf.description import Interface
+from nkf.diagnostics import NkfError, warn
+from nkf.emit.names import ApiNames
+from nkf.emit.source import write_files
+from nkf.host.toolchain import run_tool, write_sources
+
+_TARGETS = {
+    "Cortex-M4F": ("arm-none-eabi-", ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"]),
+    "rv32imfd": ("riscv64-unknown-elf-", ["-march=rv32imafd", "-mabi=ilp32d", "--specs=picolibc.specs"]),
+}
+# Multiply-adds of each kernel if no entry is zero, from its integer arguments.
+_KERNELS: dict[str, Callable[..., int]] = {
+    "nkf_add": lambda count: count,
+    "nkf_multiply": lambda rows, inner, columns, _: rows * inner * columns,
+    "nkf_ldl": lambda n: n**3 // 6,
+    "nkf_solve": lambda n, columns: n * (n - 1) // 2 * columns,
+    "nkf_orthogonalize": lambda n, columns: 3 * n * n * columns // 2,
+    "nkf_downdate": lambda n: 3 * n * n // 2,
+}
+_FREE_CALLS = ("nkf_tally", "nkf_is_finite", "nkf_fill", "nkf_copy")
+
+
+def _integer(value: SSAValue) -> int | None:
+    constant = value.owner.value if isinstance(value.owner, arith.ConstantOp) else None
+    return constant.value.data if isinstance(constant, IntegerAttr) else None
+
+
+def _count(block: Block, outer_trips: int = 1) -> Counter[str]:
+    """Of a branch, the dearer side counts."""
+    total: Counter[str] = Counter()
+    for op in block.ops:
+        if isinstance(op, scf.IfOp):
+            total += max((_count(b, outer_trips) for r in op.regions for b in r.blocks), key=Counter.total)
+        elif isinstance(op, scf.ForOp):
+            trips = _integer(op.ub) or (outer_trips + 1) // 2
+            total += Counter({kind: n * trips for kind, n in _count(op.body.block, trips).items()})
+        elif isinstance(op, func.CallOp) and (name := op.callee.string_value()) in _KERNELS:
+            products = _KERNELS[name](*(n for n in map(_integer, op.operands) if n is not None))
+            total.update(additions=products, multiplications=products)
+        elif isinstance(op, func.CallOp):
+            total["functions"] += op.callee.string_value() not in _FREE_CALLS
+        else:
+            total["additions"] += isinstance(op, arith.AddfOp | arith.SubfOp | math.FmaOp)
+            total["multiplications"] += isinstance(op, arith.MulfOp | math.FmaOp)
+            total["divisions"] += isinstance(op, arith.DivfOp)
+            total["functions"] += op.dialect_name() == "math" and not isinstance(op, math.FmaOp | math.AbsFOp)
+    return total
+
+
+def steps_of(interface: Interface) -> dict[str, str]:
+    """The symbol of the function that does each model's work."""
+    only = len(interface.sensors) == 1
+    updates = {s.name: "filterUpdate" if only else f"filterUpdate_{s.name}" for s in interface.sensors}
+    return {interface.process.name: "filterPredict", **updates}
+
+
+def operations(module: ModuleOp, interface: Interface) -> dict[str, dict[str, int]]:
+    """For each model. A kernel counts as if its matrices had no zeros."""
+    functions = {op.sym_name.data: op for op in module.ops if isinstance(op, func.FuncOp)}
+    kinds = ("additions", "multiplications", "divisions", "functions")
+    counts = {name: _count(functions[symbol].body.block) for name, symbol in steps_of(interface).items()}
+    return {name: {kind: counted[kind] for kind in kinds} for name, counted in counts.items()}
+
+
+def _deepest_stack(graph: str, root: str) -> int:
+    """From GCC's call graph. It cannot see inside the C library."""
+    frames = {n: int(size) for n, size in re.findall(r'node: \{ title: "([^"]+)" label: "[^"]*?(\d+) bytes', graph)}
+    calls = re.findall(r'edge: \{ sourcename: "([^"]+)" targetname: "([^"]+)"', graph)
+
+    def depth(name: str) -> int:
+        return frames.get(name, 0) + max((depth(b) for b in {b for a, b in calls if a == name}), default=0)
+
+    return depth(root)
+
+
+def cross_compile(module: ModuleOp, interface: Interface) -> dict[str, dict[str, Any]]:
+    """Flash with everything that init, predict and the updates link, and their stack, at -O2."""
+    names, found = ApiNames(interface), {}
+    roots = [names.function(symbol) for symbol in ("filterInit", *steps_of(interface).values())]
+    for target, (tools, machine) in _TARGETS.items():
+        if not shutil.which(f"{tools}gcc"):
+            continue
+        with tempfile.TemporaryDirectory(prefix="nkf-") as name:
+            folder, gcc = Path(name), [f"{tools}gcc", *machine, "-std=c99", "-O2"]
+            (source,) = write_sources(folder, write_files(module))
+            try:
+                run_tool([*gcc, "-ffunction-sections", "-fdata-sections", "-fcallgraph-info=su", "-c", source, "-o", "f.o"], folder)
+                keep = [f"-Wl,--undefined={root}" for root in roots]
+                layout = ["-Wl,--gc-sections,--defsym=__flash_size=0x10000000", f"-Wl,--entry={roots[0]}"]
+                run_tool([*gcc, "-nostartfiles", *layout, *keep, "f.o", "-lm", "-o", "f.elf"], folder)
+                text, data = run_tool([f"{tools}size", "f.elf"], folder).splitlines()[1].split()[:2]
+            except NkfError as fault:
+                warn(f"cannot measure for {target}: {fault.diagnostics[0].message}", None, None, *fault.diagnostics[0].notes[:2])
+                continue
+            graph = (folder / "f.ci").read_text(errors="replace")
+            found[target] = {"flash": int(text) + int(data), "stack": max(_deepest_stack(graph, r) for r in roots)}
+    return found

@@ -1,0 +1,97 @@
+"""Finds the states, and the combinations of states, that no sensor can tell apart."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from nkf.description import freedom_labels
+from nkf.host.library import Array
+from nkf.host.probe import Probe
+from nkf.host.rows import RowMaker
+from nkf.host.setup import Setup, extras_of
+
+_STEPS = (0.1, 0.03, 0.01, 0.1, 0.03, 0.001, 0.3, 1e-4)
+"""One trial for each. Stiff models need the short steps, and long chains the long ones."""
+_RANK_TOLERANCE = 1e-10
+
+
+def _extras(probe: Probe, rows: int, random: np.random.Generator, signed: bool) -> Mapping[str, Array]:
+    columns = {name: random.uniform(0.5, 1.5, (rows, extra.size)) for name, extra in extras_of(probe.interface).items()}
+    return {name: column * (random.choice([-1, 1], column.shape) if signed else 1) for name, column in columns.items()}
+
+
+def _trial(probe: Probe, setup: Setup, dt: float, random: np.random.Generator, signed: bool) -> Array | None:
+    """The blind directions along one noise-free path, or None if the model has no value on it."""
+    size = probe.library.freedom
+    count = min(max(40, 3 * size), 200)
+    columns = _extras(probe, count, random, signed)
+    rows = RowMaker(probe.interface, setup.extras).make(np.arange(count) * dt, np.full(count, dt), columns)
+    states = np.tile(probe.plus(setup.state[None], random.uniform(0.2, 0.9, (1, size))), (count, 1))
+    extras = probe.extras(0, rows.arguments)
+    states[1:] = probe.evaluate(0, states[1:], extras[1:], chained=True)
+    transitions = probe.jacobian(0, states[:-1], extras[1:])
+    sensors = range(1, len(probe.formulas))
+    sensitivities = np.hstack([probe.jacobian(m, states, probe.extras(m, rows.arguments)) for m in sensors])
+
+    seen, flow, used = np.zeros((size, size)), np.eye(size), 0
+    for sensitivity, transition in zip(sensitivities, transitions, strict=False):
+        if not (np.isfinite(sensitivity).all() and np.abs(flow).max() < 1e6):
+            break
+        lengths = np.linalg.norm(sensitivity, axis=1, keepdims=True)
+        seen = np.linalg.qr(np.vstack([seen, sensitivity / np.where(lengths > 0, lengths, 1) @ flow]), mode="r")
+        flow, used = transition @ flow, used + 1
+    if used < min(count - 1, size + 1):
+        return None
+    # Each state is scaled by how strongly it shows, so that its unit does not decide the rank.
+    strength = np.linalg.norm(seen, axis=0)
+    scale = np.where(strength > 1e-12 * strength.max(), strength, np.inf)
+    _, values, directions = np.linalg.svd(seen / scale)
+    blind = directions[values <= _RANK_TOLERANCE * values[0]]
+    return _reduced(blind) / np.where(np.isinf(scale), 1, scale)
+
+
+def _reduced(basis: Array) -> Array:
+    """The reduced row echelon form, whose rows involve as few states as they simply can."""
+    basis, row = basis.copy(), 0
+    for column in range(basis.shape[1]):
+        if row < len(basis) and np.abs(basis[row:, column]).max() > 1e-4:
+            pivot = row + int(np.argmax(np.abs(basis[row:, column])))
+            basis[[row, pivot]] = basis[[pivot, row]]
+            basis[row] /= basis[row, column]
+            others = np.arange(len(basis)) != row
+            basis[others] -= np.outer(basis[others, column], basis[row])
+            row += 1
+    return np.where(np.abs(basis) > 1e-5, basis, 0)
+
+
+def observability(probe: Probe, setup: Setup) -> dict[str, Any]:
+    """The rank of the linearised system along paths from random states with random extras.
+
+    The path that sees most counts, so what is listed stays hidden however the system moves.
+    """
+    random, labels = np.random.default_rng(0), freedom_labels(probe.interface.states)
+    trials: list[Array] = []
+    with np.errstate(all="ignore"):
+        for index, dt in enumerate(_STEPS):
+            if (blind := _trial(probe, setup, dt, random, signed=index % 2 == 1)) is not None:
+                trials.append(blind)
+                if not len(blind):
+                    break
+    if not trials:
+        return {"rank": None, "size": len(labels), "unobservable": [], "combinations": []}
+    best, *others = sorted(trials, key=len)
+    others = [other for other in others if len(other) == len(best)]
+    states, combinations = [], []
+    for index, direction in enumerate(best):
+        involved = np.flatnonzero(direction)
+        unit = direction / direction[involved[0]]
+        is_fixed = bool(others) and all(np.allclose(o[index] / (o[index][involved[0]] or 1), unit, 1e-3) for o in others)
+        if len(involved) == 1:
+            states.append(labels[involved[0]])
+        else:
+            weights = unit[involved].round(6).tolist() if is_fixed else None
+            combinations.append({"states": [labels[i] for i in involved], "direction": weights})
+    return {"rank": len(labels) - len(best), "size": len(labels), "unobservable": states, "combinations": combinations}

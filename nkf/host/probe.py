@@ -1,0 +1,123 @@
+"""The model alone, compiled: its functions, Jacobians, noise, and its plus and minus.
+
+Simulation, smoothing and analysis use this, so they work whatever the estimator.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from nkf.builders.matrix import Matrix
+from nkf.builders.value import Value
+from nkf.description import Parameter, Signature
+from nkf.estimator.api import Api
+from nkf.estimator.base import Estimator
+from nkf.estimator.model import Formula, Model
+from nkf.estimator.steps import Correction, ModelStep, Prediction, Step
+from nkf.estimator.system import System
+from nkf.host.bridge import width
+from nkf.host.library import Array, Library
+from nkf.host.project import Project, quietly
+
+
+@dataclass(frozen=True)
+class _Exporter(Estimator):
+    """Adds functions from one array to another, and estimates nothing."""
+
+    name = "nkf-probe"
+    title = "model"
+
+    found: Callable[[System], None]
+
+    def predict(self, step: Prediction) -> None:
+        step.accept(step.state)
+
+    def update(self, step: Correction) -> None:
+        step.accept(step.state, [], [])
+
+    def check(self, system: System) -> None:
+        self.found(system)
+
+    def extend(self, api: Api) -> None:
+        space = api.system.states
+
+        def export(name: str, sizes: Sequence[int], length: int, body: Callable[..., Matrix]) -> None:
+            def function(step: Step, given: Value, out: Value) -> None:
+                numbers = iter([step.builder.load(given, i) for i in range(sum(sizes))])
+                body(step, *([next(numbers) for _ in range(size)] for size in sizes)).store(out)
+
+            arrays = [(Parameter("given"), api.array(sum(sizes))), (Parameter("out", writable=True), api.array(length))]
+            api.function(name, Signature(name, reads_only=True), arrays, function)
+
+        def plus(step: Step, point: list[Value], offset: list[Value]) -> Matrix:
+            return Matrix.row_of(step.builder, space.project(space.plus(point, offset)))
+
+        def minus(step: Step, point: list[Value], reference: list[Value]) -> Matrix:
+            offset = space.minus(space.project(point), reference, api.system.settings.wrap)
+            return Matrix.row_of(step.builder, offset)
+
+        export("Plus", [space.size, space.freedom], space.size, plus)
+        export("Minus", [space.size, space.size], space.freedom, minus)
+        for index, formula in enumerate((api.system.process, *api.system.sensors)):
+            sizes = [space.size, formula.inputs.size]
+            export(f"Sample{index}", [*sizes, len(formula.sources)], formula.outputs.size, partial(_sample, formula))
+            export(f"Jacobian{index}", sizes, formula.outputs.freedom * space.freedom, partial(_jacobian, formula))
+
+
+def _model(formula: Formula, step: Step, extras: list[Value]) -> Model:
+    return ModelStep(step.builder, step.system, step.fields, formula, extras).model
+
+
+def _sample(formula: Formula, step: Step, state: list[Value], extras: list[Value], draws: list[Value]) -> Matrix:
+    model = _model(formula, step, extras)
+    noise = [step.builder.select(w.equals(0), 0, w * v.sqrt()) for w, v in zip(draws, model.variances(state), strict=True)]
+    return Matrix.row_of(step.builder, model.outputs.project(model(state, noise)))
+
+
+def _jacobian(formula: Formula, step: Step, state: list[Value], extras: list[Value]) -> Matrix:
+    return _model(formula, step, extras).jacobian(state)
+
+
+class Probe:
+    """Every method takes and gives arrays with a row for each case. Model 0 is the process."""
+
+    def __init__(self, project: Project, warn: bool = False) -> None:
+        """Set `warn` unless the model's warnings have been shown already."""
+        systems: list[System] = []
+        plain = project.with_options(precision="f64", diff="auto", optimize="size", gate=None, dense=False)
+        with nullcontext() if warn else quietly():
+            self.library = Library(plain.lower(_Exporter(systems.append)))
+        self.interface = self.library.interface
+        self.formulas = [systems[0].process, *systems[0].sensors]
+        self.library.call("Init", systems[0].states.origin, np.eye(self.library.freedom))
+
+    def extras(self, model: int, arguments: Array) -> Array:
+        """One model's extras, out of rows as a replay takes them."""
+        invariant = (self.interface.process, *self.interface.sensors)[model]
+        return arguments[:, self.library.starts[model] + width(invariant.readings) : self.library.starts[model + 1]]
+
+    def plus(self, points: Array, offsets: Array) -> Array:
+        return self.library.map("Plus", np.hstack([points, offsets]), self.library.size)
+
+    def minus(self, points: Array, references: Array) -> Array:
+        return self.library.map("Minus", np.hstack([points, references]), self.library.freedom)
+
+    def evaluate(self, model: int, states: Array, extras: Array, draws: Array | None = None, chained: bool = False) -> Array:
+        """`draws` has a number of unit variance for each noise source.
+
+        If `chained`, each row's result takes the place of the next row's state.
+        """
+        formula = self.formulas[model]
+        draws = np.zeros((len(states), len(formula.sources))) if draws is None else draws
+        size = formula.outputs.size
+        return self.library.map(f"Sample{model}", np.hstack([states, extras, draws]), size, size * chained)
+
+    def jacobian(self, model: int, states: Array, extras: Array) -> Array:
+        shape = (self.formulas[model].outputs.freedom, self.library.freedom)
+        flat = self.library.map(f"Jacobian{model}", np.hstack([states, extras]), shape[0] * shape[1])
+        return flat.reshape(-1, *shape)

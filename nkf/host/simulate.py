@@ -1,0 +1,119 @@
+"""Makes logs with truth from a model's own dynamics and noise."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from nkf.description import component_labels
+from nkf.diagnostics import error, warn
+from nkf.dialects.particle import DISTRIBUTIONS
+from nkf.estimator.model import NoiseSource
+from nkf.files import replacing
+from nkf.host.bridge import width
+from nkf.host.library import Array
+from nkf.host.probe import Probe
+from nkf.host.progress import Progress
+from nkf.host.rows import TRUTH, RowMaker, Rows, open_rows
+from nkf.host.run import csv_lines
+from nkf.host.setup import Setup
+from nkf.host.summary import slices
+
+Inputs = Callable[[Array], Mapping[str, Array]]
+"""The extras at given times since the start."""
+_ROWS_AT_ONCE = 16384
+
+
+def _draw(random: np.random.Generator, source: NoiseSource, count: int) -> Array:
+    """With variance 1 or, where there is none, scale 1."""
+    match source.distribution:
+        case "Laplacian":
+            return random.laplace(0, 0.5**0.5, count)
+        case "Cauchy":
+            return random.standard_cauchy(count)
+        case "StudentT":
+            n = source.freedom
+            return random.standard_t(n, count) * (((n - 2) / n) ** 0.5 if n > 2 else 1)
+        case _:
+            return random.standard_normal(count)
+
+
+def read_inputs(probe: Probe, setup: Setup, path: Path | None, mapping: Sequence[str], duration: float) -> Inputs:
+    """The extras of a log, each held until its next row. The log's first row is time zero."""
+    if path is None:
+        for name in RowMaker(probe.interface, setup.extras).lacking([]):
+            raise error(f"the extra '{name}' has no value", None, f"give --set {name}=VALUE, or --inputs LOG.csv")
+        return lambda times: {}
+    with open_rows(path, probe.interface, setup.extras, mapping, only_extras=True) as log:
+        chunks = list(log.log.chunks())
+        when = np.concatenate([chunk.time for chunk in chunks])
+        columns = log.columns(np.vstack([chunk.values for chunk in chunks]))
+    columns = {name: log.maker.hold(name, column) for name, column in columns.items()}
+    when -= when[0]
+    if duration > when[-1] * 1.001 + 1e-9 and len(when) > 1:
+        warn(f"'{path}' ends after {when[-1]:g} s of the {duration:g} s; its last values are held")
+
+    def inputs(times: Array) -> dict[str, Array]:
+        # A time that differs from a row's only by rounding belongs to that row.
+        rows = np.searchsorted(when, times * (1 + 1e-12) + 1e-9, side="right") - 1
+        return {name: column[rows] for name, column in columns.items()}
+
+    return inputs
+
+
+def simulate(
+    probe: Probe, setup: Setup, start: Array, steps: int, dt: float, random: np.random.Generator, inputs: Inputs
+) -> Iterator[Rows]:
+    """`steps` rows. The first holds the start, and each later one follows a step of the process."""
+    for formula in probe.formulas:
+        for source in formula.sources:
+            if source.distribution not in DISTRIBUTIONS:
+                warn(f"this {source.distribution} is simulated as a Gaussian with its mean and variance", source.span)
+    probe.library.set_noise(setup.noise)
+    maker, state = RowMaker(probe.interface, setup.extras), start
+
+    def draws(model: int, count: int) -> Array:
+        sources = probe.formulas[model].sources
+        return np.array([_draw(random, s, count) for s in sources]).reshape(len(sources), count).T
+
+    for first in range(0, steps, _ROWS_AT_ONCE):
+        index = np.arange(first, min(first + _ROWS_AT_ONCE, steps))
+        # Rounding makes 3 * 0.1 the 0.3 that a reader expects.
+        time = np.array([float(f"{t:.15g}") for t in (index * dt).tolist()])
+        rows = maker.make(time, np.where(index > 0, dt, 0.0), inputs(time), index + 2)
+        truth, moving = np.tile(state, (len(index), 1)), slice(int(first == 0), None)
+        extras = probe.extras(0, rows.arguments[moving])
+        truth[moving] = probe.evaluate(0, truth[moving], extras, draws(0, len(extras)), chained=True)
+        if not (finite := np.isfinite(truth).all(axis=1)).all():
+            help = "try a smaller --dt or other --init values, and see that each extra has a value"
+            raise error(f"the simulated state is not finite at t = {time[np.argmin(finite)]:g} s", None, help)
+        for model, sensor in enumerate(probe.interface.sensors, start=1):
+            readings = probe.evaluate(model, truth, probe.extras(model, rows.arguments), draws(model, len(index)))
+            column = probe.library.starts[model]
+            rows.arguments[:, column : column + width(sensor.readings)] = readings
+        state = truth[-1]
+        yield replace(rows, truth=truth)
+
+
+def write_log(probe: Probe, pieces: Iterator[Rows], steps: int, output: Path) -> None:
+    """With a column for each reading, each extra that is used, and the truth of each state."""
+    interface, columns = probe.interface, {}
+    for start, model in zip(probe.library.starts, (interface.process, *interface.sensors), strict=False):
+        for variable, part in slices((*model.readings, *model.extras)):
+            if variable.kind != "step" and not variable.unused:
+                for label, index in zip(variable.labels(), range(part.start, part.stop), strict=True):
+                    is_reading = variable in model.readings
+                    if columns.setdefault(label, (start + index, is_reading))[0] != start + index and (is_reading or columns[label][1]):
+                        raise error(f"two invariants use '{label}', one as a reading, so one column cannot hold it", None, "rename one of them")
+    for label in columns.keys() & {"t"}:
+        raise error(f"'{label}' is the name of a log's time column", None, "rename it in the model")
+    header = ["t", *columns, *(TRUTH + label for label in component_labels(interface.states))]
+    with replacing(output) as stream, Progress("simulating") as progress:
+        stream.write(",".join(header).encode() + b"\n")
+        for rows in pieces:
+            values = np.hstack([rows.arguments[:, [index for index, _ in columns.values()]], rows.truth])
+            stream.writelines(csv_lines(probe.library, 0, rows.time, values))
+            progress.update(int(rows.lines[-1]) / steps)
