@@ -3,31 +3,21 @@
 #define NKF_GUARD_H
 
 #include "nkf_real.h"
+#include "nkf_bits.h"
 
 #if NKF_SOFT_FLOAT
 
-/* Without hardware, the exponent bits are far cheaper to look at than a sum is to make. */
-#if NKF_SINGLE
-typedef uint32_t nkf_guard_word;
-#define NKF_EXPONENT_SHIFT 23
-#define NKF_EXPONENT_MASK 0xffu
-#else
-typedef uint64_t nkf_guard_word;
-#define NKF_EXPONENT_SHIFT 52
-#define NKF_EXPONENT_MASK 0x7ffu
-#endif
-
+/* Without hardware, the bits of a number are far cheaper to look at than a sum is to make. */
 NKF_INLINE int nkf_is_finite(nkf_real x)
 {
-    union {
-        nkf_real number;
-        nkf_guard_word bits;
-    } view;
-    view.number = x;
-    return (~(uint32_t)(view.bits >> NKF_EXPONENT_SHIFT) & NKF_EXPONENT_MASK) != 0;
+    return nkf_magnitude_bits(x) < NKF_INFINITY_BITS;
 }
 
-/* A number that is finite only if both of these are. */
+NKF_INLINE nkf_real nkf_residue(nkf_real x)
+{
+    return nkf_is_finite(x) ? 0 : nkf_from_bits(NKF_NAN_BITS);
+}
+
 NKF_INLINE nkf_real nkf_tally(nkf_real a, nkf_real b)
 {
     return nkf_is_finite(b) ? a : b;
@@ -35,12 +25,18 @@ NKF_INLINE nkf_real nkf_tally(nkf_real a, nkf_real b)
 
 #else
 
-NKF_INLINE int nkf_is_finite(nkf_real x)
+/* Zero if x is finite, and else NaN, which makes any comparison with it false. */
+NKF_INLINE nkf_real nkf_residue(nkf_real x)
 {
-    const nkf_real zero_or_nan = x - x;
-    return zero_or_nan == zero_or_nan;
+    return x - x;
 }
 
+NKF_INLINE int nkf_is_finite(nkf_real x)
+{
+    return !isnan(nkf_residue(x));
+}
+
+/* A number that is finite only if both of these are. */
 NKF_INLINE nkf_real nkf_tally(nkf_real a, nkf_real b)
 {
     return a + b;
@@ -48,19 +44,25 @@ NKF_INLINE nkf_real nkf_tally(nkf_real a, nkf_real b)
 
 #endif
 
-/* Whether an n by n matrix is finite and symmetric, with variances that are not negative and
- * correlations that are at most 1. The tests leave room for a matrix that was rounded. */
-NKF_OUTLINE int nkf_is_covariance(const nkf_real *matrix, int n)
+NKF_SELDOM NKF_OUTLINE int nkf_has_infinity(const nkf_real *numbers, int count)
 {
-    for (int i = 0; i < n; i++) {
-        for (int j = 0; j <= i; j++) {
-            const nkf_real variance = matrix[i * n + i];
-            const nkf_real entry = matrix[i * n + j];
-            const nkf_real skew = NKF_REAL(100.0) * (entry - matrix[j * n + i]);
-            const nkf_real bound = NKF_REAL(1.01) * variance * matrix[j * n + j];
-            if (!(nkf_is_finite(skew) && variance >= 0 && entry * entry + skew * skew <= bound)) {
-                return 0;
-            }
+    while (count > 0 && nkf_magnitude_bits(numbers[count - 1]) != NKF_INFINITY_BITS) {
+        count--;
+    }
+    return count > 0;
+}
+
+/* Whether an n by n matrix is finite and symmetric, with variances that are not negative and
+ * correlations that are at most 1. The test leaves room for a matrix that was rounded. */
+NKF_SELDOM NKF_OUTLINE int nkf_is_covariance(const nkf_real *matrix, int n)
+{
+    for (int at = 0; at < n * n; at++) {
+        const int i = at / n, j = at % n;
+        const nkf_real entry = matrix[at], variance = matrix[i * n + i];
+        const nkf_real skew = NKF_REAL(128.0) * (entry - matrix[j * n + i]);
+        const nkf_real square = nkf_fma(skew, skew, entry * entry * NKF_REAL(0.984375));
+        if (!(variance >= 0 && variance * matrix[j * n + j] >= square)) {
+            return 0;
         }
     }
     return 1;

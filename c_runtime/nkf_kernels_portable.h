@@ -7,14 +7,14 @@ NKF_INLINE nkf_real nkf_inverse_or_zero(nkf_real pivot)
     return pivot > 0 ? 1 / pivot : 0;
 }
 
-NKF_KERNEL void nkf_fill(nkf_real *out, nkf_real value, int count)
+NKF_SELDOM NKF_KERNEL void nkf_fill(nkf_real *out, nkf_real value, int count)
 {
     for (int i = 0; i < count; i++) {
         out[i] = value;
     }
 }
 
-NKF_KERNEL void nkf_copy(nkf_real *out, const nkf_real *a, int count)
+NKF_SELDOM NKF_KERNEL void nkf_copy(nkf_real *out, const nkf_real *a, int count)
 {
     for (int i = 0; i < count; i++) {
         out[i] = a[i];

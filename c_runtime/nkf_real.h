@@ -65,10 +65,17 @@ typedef double nkf_real;
 #endif
 #define NKF_RELOAD(entry) (*(const NKF_PINNED nkf_real *)&(entry))
 
+/* NKF_HOT keeps GCC from moving the statements of a step, and NKF_SELDOM asks it for small code.
+ * Before version 12, this attribute resets unrelated options. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__)
-#define NKF_HOT __attribute__((optimize("no-schedule-insns", "no-tree-ter")))
+#define NKF_HOT                                                                              \
+    __attribute__((optimize("no-schedule-insns", "no-tree-ter", "no-tree-sink", "no-tree-pre", \
+                            "no-code-hoisting", "no-tree-slp-vectorize", "rename-registers",   \
+                            "live-range-shrinkage")))
+#define NKF_SELDOM __attribute__((optimize("Os", "no-tree-loop-distribute-patterns")))
 #else
 #define NKF_HOT
+#define NKF_SELDOM
 #endif
 
 /* a * b + c. ISO C modes turn contraction off, so the fused instruction is asked for by name. */
@@ -78,6 +85,25 @@ NKF_INLINE nkf_real nkf_fma(nkf_real a, nkf_real b, nkf_real c)
     return NKF_LIBM(__builtin_fma)(a, b, c);
 #else
     return a * b + c;
+#endif
+}
+
+/* c - a * b. GCC would negate a in an instruction of its own, so the right one is named. */
+NKF_INLINE nkf_real nkf_fms(nkf_real a, nkf_real b, nkf_real c)
+{
+#if NKF_HAS_FMA && NKF_SINGLE && defined(__arm__)
+    __asm__("vfms.f32 %0, %1, %2" : "+t"(c) : "t"(a), "t"(b));
+    return c;
+#elif NKF_HAS_FMA && NKF_SINGLE && defined(__riscv)
+    __asm__("fnmsub.s %0, %1, %2, %3" : "=f"(c) : "f"(a), "f"(b), "f"(c));
+    return c;
+#elif NKF_HAS_FMA && defined(__riscv)
+    __asm__("fnmsub.d %0, %1, %2, %3" : "=f"(c) : "f"(a), "f"(b), "f"(c));
+    return c;
+#elif NKF_HAS_FMA
+    return NKF_LIBM(__builtin_fma)(-a, b, c);
+#else
+    return c - a * b;
 #endif
 }
 

@@ -1,31 +1,12 @@
 /* An angle brought into (-pi, pi], where pi is rounded to nkf_real.
- * Largest measured error: 0.51 ulp. An angle already in range is returned as it is. */
+ * One that is in range is returned as it is. Any other is off by at most 2 ulp of the argument. */
 #ifndef NKF_WRAP_H
 #define NKF_WRAP_H
 
 #include "nkf_real.h"
 #include "nkf_bits.h"
 #include "nkf_coefficients.h"
-#include "nkf_fixed.h"
-#include "nkf_reduce.h"
 
-/* For |x| >= pi, or NaN. */
-NKF_COLD nkf_real nkf_wrap_outside(nkf_real x)
-{
-    const nkf_word pi = nkf_to_bits(NKF_PI);
-    const nkf_word magnitude = nkf_magnitude_bits(x);
-    if (magnitude >= NKF_INFINITY_BITS) {
-        return nkf_from_bits(NKF_NAN_BITS);
-    }
-    const nkf_remainder rest = nkf_reduce(magnitude, NKF_WHOLE_TURNS);
-    const nkf_word size = nkf_pack(rest.size.fraction, rest.size.exponent);
-    if (magnitude == pi || size == pi) {
-        return NKF_PI;
-    }
-    return nkf_from_bits(size | (rest.sign_bit ^ nkf_sign_bit(x)));
-}
-
-/* Whether -pi < x < pi, so that nkf_wrap would return x without making a call. */
 NKF_INLINE int nkf_is_wrapped(nkf_real x)
 {
 #if NKF_SOFT_FLOAT
@@ -35,9 +16,20 @@ NKF_INLINE int nkf_is_wrapped(nkf_real x)
 #endif
 }
 
+/* It makes no call, so the function that it is part of need not save its registers. */
 NKF_ELEMENTARY nkf_real nkf_wrap(nkf_real x)
 {
-    return NKF_LIKELY(nkf_is_wrapped(x)) ? x : nkf_wrap_outside(x);
+    if (!NKF_LIKELY(nkf_is_wrapped(x))) {
+        /* Adding this and taking it away again rounds to a whole number. */
+        const nkf_real rounder = NKF_REAL(1.5) / NKF_EPSILON;
+        /* One round is enough, but for a huge angle, of which each takes off most of the digits. */
+        while (NKF_FABS(x) > NKF_PI) {
+            const nkf_real shifted = x / (2 * NKF_PI) + rounder;
+            x = nkf_fma(rounder - shifted, 2 * NKF_PI, x);
+        }
+        x = x > -NKF_PI ? x : -x;
+    }
+    return x;
 }
 
 #endif

@@ -143,7 +143,7 @@ class Field:
     name: str
     shape: tuple[int, ...]
     doc: str
-    integer: bool = False
+    element: Literal["real", "uint32_t", "int"] = "real"
 
 
 @dataclass(frozen=True)
@@ -169,13 +169,13 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Signature:
-    """A function of the C file. In the IR its arguments are every field, and then these parameters."""
+    """A function of the C file. In the IR it takes every field, and then these parameters."""
 
     doc: str
     parameters: tuple[Parameter, ...] = ()
     reads_only: bool = False
-    hot: bool = False
-    """It runs at every step, so speed matters more than size."""
+    rate: Literal["every step", "often", "seldom"] = "often"
+    """How often it runs, which decides between speed and size."""
     public: bool = True
 
 

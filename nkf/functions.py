@@ -33,9 +33,9 @@ PRIMITIVES: dict[str, Callable[..., float]] = {
     "log10": math.log10,
     "log2": math.log2,
     "sqrt": math.sqrt,
-    "abs": abs,
-    "min": min,
-    "max": max,
+    "abs": math.fabs,
+    "min": lambda a, b: min(a, b),
+    "max": lambda a, b: max(a, b),
     "wrap": wrap,
 }
 

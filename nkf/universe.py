@@ -33,6 +33,8 @@ _PASSES = {
     "nkf-particle-to-matrix": ("lowering.particle_to_matrix", "ParticleToMatrixPass"),
     "nkf-split-congruence": ("passes.split_congruence", "SplitCongruencePass"),
     "nkf-matrix-to-arith": ("lowering.matrix_to_arith", "MatrixToArithPass"),
+    "nkf-thin-guards": ("passes.guards", "ThinGuardsPass"),
+    "nkf-double-buffer": ("passes.double_buffer", "DoubleBufferPass"),
     "nkf-pair-sincos": ("passes.peephole", "PairSinCosPass"),
     "nkf-share-reciprocals": ("passes.peephole", "ShareReciprocalsPass"),
     "nkf-fuse-multiply-add": ("passes.peephole", "FuseMultiplyAddPass"),

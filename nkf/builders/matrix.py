@@ -56,7 +56,9 @@ class Matrix:
 
     @staticmethod
     def row_of(builder: Builder, entries: Sequence[Number]) -> Matrix:
-        return Matrix.from_entries(builder, 1, len(entries), {(0, j): e for j, e in enumerate(entries)})
+        return Matrix.from_entries(
+            builder, 1, len(entries), {(0, j): e for j, e in enumerate(entries)}
+        )
 
     @staticmethod
     def diagonal_of(builder: Builder, entries: Sequence[Number]) -> Matrix:
@@ -68,7 +70,9 @@ class Matrix:
         memory: Value, rows: int, columns: int, structure: Structure = Structure.GENERAL
     ) -> Matrix:
         kind = matrix_type(memory.builder, rows, columns, structure)
-        return Matrix(memory.builder.results(memory.builder.create(matrix.LoadOp, [memory], [kind]))[0])
+        return Matrix(
+            memory.builder.results(memory.builder.create(matrix.LoadOp, [memory], [kind]))[0]
+        )
 
     def store(self, memory: Value) -> None:
         self.builder.create(matrix.StoreOp, [self.value, memory])
@@ -201,7 +205,9 @@ class Matrix:
 
     def congruence(self, symmetric: Matrix) -> Matrix:
         """self @ symmetric @ self.T"""
-        return self._make(matrix.CongruenceOp, [self, symmetric], (self.shape.rows,) * 2, True)
+        return self._make(
+            matrix.CongruenceOp, [self, symmetric], (self.shape.rows, self.shape.rows), True
+        )
 
     def where(self, condition: Value, otherwise: Matrix | None = None) -> Matrix:
         """self if the condition holds, else the other matrix, which by default is zero."""

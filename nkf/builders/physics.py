@@ -84,7 +84,9 @@ class Quantity:
     def __neg__(self) -> Quantity:
         if self.constant is None:
             return self.builder.compute(physics.NegOp, [self], self.dimension)
-        return replace(self, value=None, constant=0 - self.constant, exact=self.exact and -self.exact)
+        return replace(
+            self, value=None, constant=0 - self.constant, exact=self.exact and -self.exact
+        )
 
     def __pow__(self, exponent: Quantity) -> Quantity:
         dimension = self.dimension ** (exponent.exact or 0)
@@ -231,8 +233,11 @@ class PhysicsBuilder:
 
     def inline(self, region: Region, arguments: Sequence[Quantity]) -> list[Quantity]:
         """The results of one of a manifold's functions."""
-        values = dict[SSAValue, SSAValue](zip(region.block.args, map(self.ssa, arguments), strict=True))
-        assert (terminator := region.block.last_op) is not None
+        values = dict[SSAValue, SSAValue](
+            zip(region.block.args, map(self.ssa, arguments), strict=True)
+        )
+        terminator = region.block.last_op
+        assert terminator is not None
         return [self.pull(result, values) for result in terminator.operands]
 
 

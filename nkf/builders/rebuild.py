@@ -50,7 +50,9 @@ _COMPARISONS = {number: predicate for predicate, number in PREDICATES.items()}
 @functools.cache
 def is_pure(op: type[Operation]) -> bool:
     """Whether such an op depends only on its operands, and only produces its results."""
-    return op is memref.CastOp or (op.has_trait(NoMemoryEffect) and not op.has_trait(IsTerminator))
+    return op in (memref.CastOp, memref.SubviewOp) or (
+        op.has_trait(NoMemoryEffect) and not op.has_trait(IsTerminator)
+    )
 
 
 @functools.cache

@@ -66,7 +66,7 @@ FUNCTIONS: dict[type[Operation], Callable[..., float]] = {
     math_dialect.Log10Op: math.log10,
     math_dialect.Log2Op: math.log2,
     math_dialect.SqrtOp: math.sqrt,
-    math_dialect.AbsFOp: abs,
+    math_dialect.AbsFOp: math.fabs,
     math_dialect.PowFOp: math.pow,
     real.WrapOp: functions.wrap,
 }
@@ -74,6 +74,7 @@ FUNCTIONS: dict[type[Operation], Callable[..., float]] = {
 PREDICATES = {"==": 1, ">": 2, ">=": 3, "<": 4, "<=": 5, "!=": 13}
 """The numbers that `arith.cmpf` gives to C's comparisons."""
 INDEX_PREDICATES = {"==": 0, "!=": 1, "<": 2, "<=": 3, ">": 4, ">=": 5}
+_SIGN_TESTS = {PREDICATES[predicate]: predicate for predicate in (">", ">=")}
 _COMPARE = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -109,6 +110,8 @@ class Builder:
     def value(self, ssa: SSAValue) -> Value:
         if (value := self._values.get(ssa)) is None:
             value = self._values[ssa] = Value(self, ssa)
+            if isinstance(ssa.owner, arith.ConstantOp) and isinstance(ssa.owner.value, FloatAttr):
+                value.constant = ssa.owner.value.value.data
         return value
 
     def create(
@@ -265,7 +268,24 @@ class Builder:
             return self.neg(self.product(self.neg(a), b))
         if b.is_negative:
             return self.neg(self.product(a, self.neg(b)))
+        # Powers of two are exact, so those that cancel may go, as in the slope of sqrt(x * x).
+        (m, x), (n, y) = self._power_of_two_in(a), self._power_of_two_in(b)
+        if m * n == 1 and m != 1:
+            return self.product(x, y)
         return self._simple(arith.MulfOp, a, b, commutes=True)
+
+    def _power_of_two_in(self, value: Value) -> tuple[float, Value]:
+        """A factor of 2, 4, 1/2, ... that a value plainly has, and the rest of it."""
+        op = value.ssa.owner
+        if value.constant is not None and math.frexp(value.constant)[0] == 0.5:
+            return value.constant, self.constant(1, value.ssa.type)
+        if isinstance(op, arith.AddfOp) and op.lhs is op.rhs:
+            return 2, self.value(op.lhs)
+        if isinstance(op, arith.MulfOp):
+            for factor, rest in ((op.lhs, op.rhs), (op.rhs, op.lhs)):
+                if math.frexp(constant := self.value(factor).constant or 0)[0] == 0.5:
+                    return constant, self.value(rest)
+        return 1, value
 
     def quotient(self, a: Value, b: Value) -> Value:
         if a.constant == 0 and b.constant != 0:
@@ -321,11 +341,36 @@ class Builder:
             return a
         if b.constant == 0 or a.constant == 1:
             return b
-        tests = [a.ssa.owner, b.ssa.owner]
-        tallies = [test.value for test in tests if isinstance(test, real.IsFiniteOp)]
-        if len(tallies) == 2:
-            return self.finite(map(self.value, tallies))
+        if (merged := self.one_test(a, b)) is not None:
+            return merged
         return self._simple(arith.AndIOp, a, b, commutes=True)
+
+    def one_test(self, a: Value, b: Value) -> Value | None:
+        """`a & b` as one comparison, if they test for finite numbers and at most one for a sign."""
+        tallies: list[Value] = []
+        signs: list[tuple[Value, str]] = []
+        for test in (a.ssa.owner, b.ssa.owner):
+            if isinstance(test, real.IsFiniteOp):
+                tallies.append(self.value(test.value))
+                continue
+            predicate = isinstance(test, arith.CmpfOp) and _SIGN_TESTS.get(
+                test.predicate.value.data
+            )
+            if not (predicate and isinstance(test, arith.CmpfOp)):
+                return None
+            if isinstance(test.rhs.owner, real.ResidueOp):
+                tallies.append(self.value(test.rhs.owner.value))
+            elif self.value(test.rhs).constant != 0:
+                return None
+            signs.append((self.value(test.lhs), predicate))
+        if len(signs) > 1:
+            return None
+        if not signs:
+            return self.finite(tallies)
+        return self.compare(*signs[0], self._simple(real.ResidueOp, self._tally(tallies)))
+
+    def _tally(self, values: Iterable[Value]) -> Value:
+        return reduce(lambda a, b: self._simple(real.TallyOp, a, b), dict.fromkeys(values))
 
     def either(self, a: Value, b: Value) -> Value:
         if a.constant == 1 or b.constant == 0 or a is b:
@@ -361,8 +406,7 @@ class Builder:
         ]
         if not unknown:
             return self.boolean(True)
-        tally = reduce(lambda a, b: self._simple(real.TallyOp, a, b), dict.fromkeys(unknown))
-        return self.pure(real.IsFiniteOp, [tally], [i1])[0]
+        return self.pure(real.IsFiniteOp, [self._tally(unknown)], [i1])[0]
 
     def index_arithmetic(self, op: type[Operation], a: Value, b: Value) -> Value:
         fold = {arith.AddiOp: operator.add, arith.MuliOp: operator.mul}.get(op, operator.floordiv)  # pyright: ignore[reportArgumentType, reportCallIssue]
@@ -378,7 +422,8 @@ class Builder:
         return self.value(self.add(memref.AllocaOp.get(self.real, shape=shape)).memref)
 
     def load(self, memory: Value, *indices: int | Value) -> Value:
-        assert isinstance(kind := memory.ssa.type, MemRefType)
+        kind = memory.ssa.type
+        assert isinstance(kind, MemRefType)
         operands = [memory, *map(self.index, indices)]
         return self.value(self.create(memref.LoadOp, operands, [kind.element_type]).res)
 

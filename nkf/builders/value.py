@@ -45,6 +45,9 @@ class Value:
         """Suggest a name for it in the IR and the C. The first suggestion stands."""
         if name and self.ssa.name_hint is None and self.constant is None:
             self.ssa.name_hint = value_hint(name)
+            if self.negation_of is not None:
+                # A negation is usually absorbed by its users, and its operand is what remains.
+                self.negation_of.named(f"minus_{name}")
         return self
 
     def _like(self, other: Number) -> Value:

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from xdsl.dialects.builtin import StringAttr, i1, i32
+from xdsl.dialects.builtin import MemRefType, StringAttr, i1, i32
 from xdsl.dialects.func import FuncOp
 from xdsl.ir import Dialect
 from xdsl.irdl import irdl_op_definition, operand_def, prop_def, traits_def
@@ -26,7 +26,8 @@ class RequireOp(CompactOp):
     traits = traits_def(HasParent(FuncOp))
 
     def verify_(self) -> None:
-        assert isinstance(function := self.parent_op(), FuncOp)
+        function = self.parent_op()
+        assert isinstance(function, FuncOp)
         expect(function.function_type.outputs.data == (i32,), "its function must return a status")
 
 
@@ -34,7 +35,7 @@ class RequireOp(CompactOp):
 class SectionOp(CompactOp):
     """Titles the guards and stores that follow, and the arithmetic that they need, in the C.
 
-        filter.section "Propagate the covariance"
+    filter.section "Propagate the covariance"
     """
 
     name = "filter.section"
@@ -42,4 +43,23 @@ class SectionOp(CompactOp):
     title = prop_def(StringAttr)
 
 
-Filter = Dialect("filter", [RequireOp, SectionOp])
+@irdl_op_definition
+class ReadingsOp(CompactOp):
+    """Names the readings: if a later guard fails while one is infinite, its status says so.
+
+    That takes no time while all goes well, since an infinite reading always fails some guard.
+
+        filter.readings(%Z)
+    """
+
+    name = "filter.readings"
+    memory = operand_def(MemRefType)
+    traits = traits_def(HasParent(FuncOp))
+
+    def verify_(self) -> None:
+        kind = self.memory.type
+        assert isinstance(kind, MemRefType)
+        expect(len(kind.get_shape()) == 1, "the readings must be memory of rank 1")
+
+
+Filter = Dialect("filter", [RequireOp, ReadingsOp, SectionOp])

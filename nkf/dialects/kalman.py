@@ -20,6 +20,7 @@ from xdsl.dialects.builtin import (
     SymbolRefAttr,
     UnitAttr,
     i1,
+    i32,
 )
 from xdsl.dialects.func import FuncOp
 from xdsl.ir import Data, Dialect, SSAValue, TypeAttribute
@@ -104,7 +105,7 @@ class JacobianOp(CompactOp):
     name = "kalman.jacobian"
     LEADING: ClassVar = ("function",)
     function = prop_def(SymbolRefAttr)
-    wrt = prop_def(DenseArrayBase)
+    wrt = prop_def(DenseArrayBase.constr(i32))
     exact = opt_prop_def(UnitAttr)
     arguments = var_operand_def(Float32Type | Float64Type)
     result = result_def(MatrixType)
@@ -148,7 +149,7 @@ def _expect_storage(memory: SSAValue, uncertainty: SSAValue) -> None:
 class LoadOp(CompactOp):
     """Reads an uncertainty from the filter's storage.
 
-        %P = kalman.load(%memory) : !kalman.uncertainty<2, standard>
+    %P = kalman.load(%memory) : !kalman.uncertainty<2, standard>
     """
 
     name = "kalman.load"
@@ -164,7 +165,7 @@ class LoadOp(CompactOp):
 class StoreOp(CompactOp):
     """Writes an uncertainty to the filter's storage.
 
-        kalman.store(%P, %memory)
+    kalman.store(%P, %memory)
     """
 
     name = "kalman.store"
@@ -185,7 +186,7 @@ def _expect_covariance(covariance: SSAValue, uncertainty: SSAValue) -> None:
 class FromCovarianceOp(CompactOp):
     """A covariance matrix in the filter's form, and whether that form can hold it.
 
-        %U, %ok = kalman.from_covariance(%P) : !kalman.uncertainty<2, ud>, i1
+    %U, %ok = kalman.from_covariance(%P) : !kalman.uncertainty<2, ud>, i1
     """
 
     name = "kalman.from_covariance"
@@ -202,7 +203,7 @@ class FromCovarianceOp(CompactOp):
 class CovarianceOp(CompactOp):
     """An uncertainty as a covariance matrix.
 
-        %P = kalman.covariance(%U) : !matrix.fixed<2x2xf64, symmetric>
+    %P = kalman.covariance(%U) : !matrix.fixed<2x2xf64, symmetric>
     """
 
     name = "kalman.covariance"
@@ -218,7 +219,7 @@ class CovarianceOp(CompactOp):
 class PredictOp(CompactOp):
     """F P F' + Q, and whether it is finite. `linear` marks the linear filter, x = F x + B u.
 
-        %P2, %ok = kalman.predict(%P, %F, %Q) {linear} : !kalman.uncertainty<2, standard>, i1
+    %P2, %ok = kalman.predict(%P, %F, %Q) {linear} : !kalman.uncertainty<2, standard>, i1
     """
 
     name = "kalman.predict"
@@ -241,7 +242,7 @@ class PredictOp(CompactOp):
 class GainOp(CompactOp):
     """K = P H' (H P H' + R)^-1 for the readings whose flag is true. `readings` names them.
 
-        %K = kalman.gain(%P, %H, %R, %measured) {readings = ["z"]} : !kalman.gain_for<1>
+    %K = kalman.gain(%P, %H, %R, %measured) {readings = ["z"]} : !kalman.gain_for<1>
     """
 
     name = "kalman.gain"
@@ -271,7 +272,8 @@ class UpdateOp(CompactOp):
     The results are (I - K H) P, the correction K y, and the innovations made independent of each
     other with their inverse variances, which are zero for readings that were not measured.
 
-        %P2, %dx, %residuals, %precisions = kalman.update(%K, %y) : !kalman.uncertainty<2, standard>,
+        %P2, %dx, %residuals, %precisions = kalman.update(%K, %y)
+        : !kalman.uncertainty<2, standard>,
             !matrix.fixed<1x2xf64>, !matrix.fixed<1x1xf64>, !matrix.fixed<1x1xf64>
     """
 
@@ -285,7 +287,8 @@ class UpdateOp(CompactOp):
 
     def verify_(self) -> None:
         expect(isinstance(self.gain.owner, GainOp), "the gain must come from 'kalman.gain'")
-        assert isinstance(gain := self.gain.owner, GainOp)
+        gain = self.gain.owner
+        assert isinstance(gain, GainOp)
         expect(self.posterior.type == gain.prior.type, "the result must have the prior's type")
         expect_shape(self.correction, 1, representation_of(gain.prior).size, "the correction")
         for row in (self.innovation, self.residuals, self.precisions):

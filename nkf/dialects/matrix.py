@@ -18,6 +18,7 @@ from xdsl.dialects.builtin import (
     MemRefType,
     UnitAttr,
     i1,
+    i32,
 )
 from xdsl.ir import Data, Dialect, SSAValue, TypeAttribute
 from xdsl.irdl import (
@@ -158,7 +159,7 @@ class FromEntriesOp(_ValueOp):
 
     name = "matrix.from_entries"
     entries = var_operand_def()
-    at = prop_def(DenseArrayBase)
+    at = prop_def(DenseArrayBase.constr(i32))
 
     @property
     def positions(self) -> list[tuple[int, int]]:
@@ -180,7 +181,7 @@ class FromEntriesOp(_ValueOp):
 class EntryOp(MatrixOp):
     """One entry, as a scalar.
 
-        %p = matrix.entry(%P) {row = 0, column = 1} : f64
+    %p = matrix.entry(%P) {row = 0, column = 1} : f64
     """
 
     name = "matrix.entry"
@@ -204,7 +205,10 @@ def _expect_fits(memory: SSAValue, shape: Shape) -> None:
     expect(shape.structure is not Structure.UNIT_LOWER, "a unit_lower matrix has no memory layout")
     expect(
         memory.type.get_shape() in (shape.size, (shape.packed_length,)),
-        f"the memory must hold {shape.rows}x{shape.columns} numbers, or {shape.packed_length} packed",
+        (
+            f"the memory must hold {shape.rows}x{shape.columns} numbers, "
+            f"or {shape.packed_length} packed"
+        ),
     )
 
 
@@ -212,7 +216,7 @@ def _expect_fits(memory: SSAValue, shape: Shape) -> None:
 class LoadOp(MatrixOp):
     """Reads a matrix. Memory of rank 1 holds it by rows, or only its lower triangle if symmetric.
 
-        %P = matrix.load(%memory) : !matrix.fixed<2x2xf64, symmetric>
+    %P = matrix.load(%memory) : !matrix.fixed<2x2xf64, symmetric>
     """
 
     name = "matrix.load"
@@ -228,7 +232,7 @@ class LoadOp(MatrixOp):
 class StoreOp(MatrixOp):
     """Writes a matrix, packed as for `matrix.load`.
 
-        matrix.store(%P, %memory)
+    matrix.store(%P, %memory)
     """
 
     name = "matrix.store"
@@ -244,7 +248,7 @@ class StoreOp(MatrixOp):
 class TransposeOp(_ValueOp):
     """The transpose.
 
-        %B = matrix.transpose(%A) : !matrix.fixed<3x2xf64>
+    %B = matrix.transpose(%A) : !matrix.fixed<3x2xf64>
     """
 
     name = "matrix.transpose"
@@ -259,7 +263,7 @@ class TransposeOp(_ValueOp):
 class SliceOp(_ValueOp):
     """The block that starts at a row and a column, and has the result's size.
 
-        %h = matrix.slice(%H) {row = 1, column = 0} : !matrix.fixed<1x4xf64>
+    %h = matrix.slice(%H) {row = 1, column = 0} : !matrix.fixed<1x4xf64>
     """
 
     name = "matrix.slice"
@@ -288,7 +292,7 @@ class SliceOp(_ValueOp):
 class JoinOp(_ValueOp):
     """Two matrices side by side.
 
-        %AB = matrix.join(%A, %B) : !matrix.fixed<2x5xf64>
+    %AB = matrix.join(%A, %B) : !matrix.fixed<2x5xf64>
     """
 
     name = "matrix.join"
@@ -306,7 +310,7 @@ class JoinOp(_ValueOp):
 class WithRowOp(_ValueOp):
     """A symmetric matrix with one row, and so one column, replaced.
 
-        %Q = matrix.with_row(%P, %row) {row = 1} : !matrix.fixed<2x2xf64, symmetric>
+    %Q = matrix.with_row(%P, %row) {row = 1} : !matrix.fixed<2x2xf64, symmetric>
     """
 
     name = "matrix.with_row"
@@ -326,7 +330,7 @@ class WithRowOp(_ValueOp):
 class TriangleOp(_ValueOp):
     """The entries below the diagonal, as a unit lower or a symmetric matrix with a zero diagonal.
 
-        %L = matrix.triangle(%A) : !matrix.fixed<2x2xf64, unit_lower>
+    %L = matrix.triangle(%A) : !matrix.fixed<2x2xf64, unit_lower>
     """
 
     name = "matrix.triangle"
@@ -350,7 +354,7 @@ class _ElementwiseOp(_ValueOp):
 class AbsDiagonalOp(_ElementwiseOp):
     """The matrix with its diagonal made positive, which rounding alone can undo in a covariance.
 
-        %Q = matrix.abs_diagonal(%P) : !matrix.fixed<2x2xf64, symmetric>
+    %Q = matrix.abs_diagonal(%P) : !matrix.fixed<2x2xf64, symmetric>
     """
 
     name = "matrix.abs_diagonal"
@@ -361,7 +365,7 @@ class AbsDiagonalOp(_ElementwiseOp):
 class AddOp(_ElementwiseOp):
     """A sum.
 
-        %C = matrix.add(%A, %B) : !matrix.fixed<2x2xf64>
+    %C = matrix.add(%A, %B) : !matrix.fixed<2x2xf64>
     """
 
     name = "matrix.add"
@@ -373,7 +377,7 @@ class AddOp(_ElementwiseOp):
 class ScaleOp(_ElementwiseOp):
     """A matrix times a scalar.
 
-        %B = matrix.scale(%A, %factor) : !matrix.fixed<2x2xf64>
+    %B = matrix.scale(%A, %factor) : !matrix.fixed<2x2xf64>
     """
 
     name = "matrix.scale"
@@ -385,7 +389,7 @@ class ScaleOp(_ElementwiseOp):
 class SelectOp(_ElementwiseOp):
     """One of two matrices. The other has no effect, even if it holds NaN.
 
-        %C = matrix.select(%condition, %A, %B) : !matrix.fixed<2x2xf64>
+    %C = matrix.select(%condition, %A, %B) : !matrix.fixed<2x2xf64>
     """
 
     name = "matrix.select"
@@ -422,7 +426,7 @@ class MulOp(_ValueOp):
 class CongruenceOp(_ValueOp):
     """F P F' for a symmetric P.
 
-        %Q = matrix.congruence(%F, %P) : !matrix.fixed<2x2xf64, symmetric>
+    %Q = matrix.congruence(%F, %P) : !matrix.fixed<2x2xf64, symmetric>
     """
 
     name = "matrix.congruence"
@@ -470,8 +474,8 @@ class LdlOp(_FactorOp):
 class OrthogonalizeOp(_FactorOp):
     """Factors W diag(w) W' without forming it, by weighted Gram-Schmidt (Thornton).
 
-        %L, %d = matrix.orthogonalize(%W, %w)
-            : !matrix.fixed<2x2xf64, unit_lower>, !matrix.fixed<1x2xf64>
+    %L, %d = matrix.orthogonalize(%W, %w)
+        : !matrix.fixed<2x2xf64, unit_lower>, !matrix.fixed<1x2xf64>
     """
 
     name = "matrix.orthogonalize"
@@ -514,7 +518,7 @@ class DowndateOp(_FactorOp):
 class SolveOp(_ValueOp):
     """The X with L X = B, for a unit lower triangular L.
 
-        %X = matrix.solve(%L, %B) : !matrix.fixed<2x3xf64>
+    %X = matrix.solve(%L, %B) : !matrix.fixed<2x3xf64>
     """
 
     name = "matrix.solve"
@@ -531,11 +535,11 @@ class SolveOp(_ValueOp):
 class MapRowsOp(_ValueOp):
     """Applies scalar code to each row. The code may use values from outside.
 
-        %B = matrix.map_rows(%A) {
-        ^bb0(%x: f64, %y: f64):
-          %sum = arith.addf %x, %y : f64
-          matrix.yield(%sum)
-        } : !matrix.fixed<5x1xf64>
+    %B = matrix.map_rows(%A) {
+    ^bb0(%x: f64, %y: f64):
+      %sum = arith.addf %x, %y : f64
+      matrix.yield(%sum)
+    } : !matrix.fixed<5x1xf64>
     """
 
     name = "matrix.map_rows"
@@ -559,7 +563,7 @@ class MapRowsOp(_ValueOp):
 class YieldOp(CompactOp):
     """One row of the result of `matrix.map_rows`.
 
-        matrix.yield(%a, %b)
+    matrix.yield(%a, %b)
     """
 
     name = "matrix.yield"

@@ -41,8 +41,11 @@ _Float = Float32Type | Float64Type
 
 def extent_of(cloud: SSAValue) -> tuple[int, int]:
     """How many particles, and how many numbers each."""
-    shape = cloud.type.get_shape() if isinstance(cloud.type, MemRefType) else ()
-    expect(len(shape) == 2 and shape[0] > 0 and shape[1] > 2, "a cloud has two sides and 3 or more columns")
+    shape = cloud.type.get_shape() if isinstance(cloud.type, MemRefType) else (0, 0)
+    expect(
+        len(shape) == 2 and shape[0] > 0 and shape[1] > 2,
+        "a cloud has two sides and 3 or more columns",
+    )
     return shape[0], shape[1] - 2
 
 
@@ -50,7 +53,10 @@ def _yielded(body: Region, cloud: SSAValue, arguments: int) -> int:
     assert isinstance(cloud.type, MemRefType)
     real, last = cloud.type.element_type, body.block.last_op
     expect(body.block.arg_types == (real,) * arguments, f"its region must take {arguments} numbers")
-    expect(isinstance(last, YieldOp) and set(last.operand_types) == {real}, "its region must yield numbers")
+    expect(
+        isinstance(last, YieldOp) and set(last.operand_types) == {real},
+        "its region must yield numbers",
+    )
     return len(last.operands) if last else 0
 
 
@@ -58,7 +64,7 @@ def _yielded(body: Region, cloud: SSAValue, arguments: int) -> int:
 class DrawOp(CompactOp):
     """A random number with mean 0 and variance 1 or, where there is no variance, scale 1.
 
-        %w = particle.draw "StudentT"(%generator) {freedom = 4.0 : f64} : f64
+    %w = particle.draw "StudentT"(%generator) {freedom = 4.0 : f64} : f64
     """
 
     name = "particle.draw"
@@ -71,7 +77,10 @@ class DrawOp(CompactOp):
     def verify_(self) -> None:
         expect(self.distribution.data in DISTRIBUTIONS, f"it draws from {DISTRIBUTIONS}")
         has_freedom = self.freedom is not None and self.freedom.value.data > 0
-        expect(has_freedom == (self.distribution.data == "StudentT"), "just Student's t has a 'freedom'")
+        expect(
+            has_freedom == (self.distribution.data == "StudentT"),
+            "just Student's t has a 'freedom'",
+        )
 
 
 @irdl_op_definition
@@ -95,7 +104,9 @@ class MapOp(CompactOp):
     def verify_(self) -> None:
         size = extent_of(self.source)[1] + 1
         expect(self.source.type == self.target.type, "the clouds must be alike")
-        expect(_yielded(self.body, self.source, size) == size, f"its region must yield {size} numbers")
+        expect(
+            _yielded(self.body, self.source, size) == size, f"its region must yield {size} numbers"
+        )
 
 
 @irdl_op_definition
@@ -122,10 +133,10 @@ class NormalizeOp(CompactOp):
 class MomentsOp(CompactOp):
     """The weighted sums of d and of d' d, for the row d that the region makes of each particle.
 
-        %mean, %square = particle.moments(%cloud) {
-        ^bb0(%x: f64):
-          particle.yield(%x)
-        } : !matrix.fixed<1x1xf64>, !matrix.fixed<1x1xf64, symmetric>
+    %mean, %square = particle.moments(%cloud) {
+    ^bb0(%x: f64):
+      particle.yield(%x)
+    } : !matrix.fixed<1x1xf64>, !matrix.fixed<1x1xf64, symmetric>
     """
 
     name = "particle.moments"
@@ -166,7 +177,7 @@ class ResampleOp(CompactOp):
 class YieldOp(CompactOp):
     """What a region makes of one particle.
 
-        particle.yield(%x, %log_weight)
+    particle.yield(%x, %log_weight)
     """
 
     name = "particle.yield"

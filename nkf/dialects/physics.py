@@ -127,7 +127,7 @@ class VariableOp(CompactOp):
 class ParameterOp(VariableOp):
     """A parameter of an invariant, with its unit as people write it.
 
-        %theta = physics.parameter "theta" "rad" {kind = "angle"} : !physics.quantity<"1">
+    %theta = physics.parameter "theta" "rad" {kind = "angle"} : !physics.quantity<"1">
     """
 
     name = "physics.parameter"
@@ -138,7 +138,7 @@ class ParameterOp(VariableOp):
 class StateOp(VariableOp):
     """A state of the system, as it is before the step.
 
-        %x = physics.state "x" "m" : !physics.quantity<"m">
+    %x = physics.state "x" "m" : !physics.quantity<"m">
     """
 
     name = "physics.state"
@@ -149,7 +149,7 @@ class StateOp(VariableOp):
 class InputOp(VariableOp):
     """An extra argument of a model. The one of kind `step` is the time since the last step.
 
-        %dt = physics.input "dt" "s" {kind = "step"} : !physics.quantity<"s">
+    %dt = physics.input "dt" "s" {kind = "step"} : !physics.quantity<"s">
     """
 
     name = "physics.input"
@@ -160,7 +160,7 @@ class InputOp(VariableOp):
 class ReadingOp(VariableOp):
     """What a sensor reports.
 
-        %z = physics.reading "z" "m" : !physics.quantity<"m">
+    %z = physics.reading "z" "m" : !physics.quantity<"m">
     """
 
     name = "physics.reading"
@@ -178,7 +178,7 @@ class ExpressionOp(CompactOp):
 class ConstantOp(ExpressionOp):
     """A number in SI units.
 
-        %g = physics.constant {value = 9.81 : f64} : !physics.quantity<"m/s^2">
+    %g = physics.constant {value = 9.81 : f64} : !physics.quantity<"m/s^2">
     """
 
     name = "physics.constant"
@@ -207,7 +207,7 @@ class _SumOp(BinaryOp):
 class AddOp(_SumOp):
     """The sum of two quantities of one dimension.
 
-        %c = physics.add(%a, %b) : !physics.quantity<"m">
+    %c = physics.add(%a, %b) : !physics.quantity<"m">
     """
 
     name = "physics.add"
@@ -217,7 +217,7 @@ class AddOp(_SumOp):
 class SubOp(_SumOp):
     """The difference of two quantities of one dimension.
 
-        %c = physics.sub(%a, %b) : !physics.quantity<"m">
+    %c = physics.sub(%a, %b) : !physics.quantity<"m">
     """
 
     name = "physics.sub"
@@ -227,7 +227,7 @@ class SubOp(_SumOp):
 class MulOp(BinaryOp):
     """A product. Dimensions multiply.
 
-        %x = physics.mul(%v, %dt) : !physics.quantity<"m">
+    %x = physics.mul(%v, %dt) : !physics.quantity<"m">
     """
 
     name = "physics.mul"
@@ -241,7 +241,7 @@ class MulOp(BinaryOp):
 class DivOp(BinaryOp):
     """A quotient. Dimensions divide.
 
-        %v = physics.div(%x, %dt) : !physics.quantity<"m/s">
+    %v = physics.div(%x, %dt) : !physics.quantity<"m/s">
     """
 
     name = "physics.div"
@@ -255,7 +255,7 @@ class DivOp(BinaryOp):
 class PowOp(BinaryOp):
     """A power. The exponent is dimensionless, and constant unless the base is dimensionless too.
 
-        %area = physics.pow(%x, %two) : !physics.quantity<"m^2">
+    %area = physics.pow(%x, %two) : !physics.quantity<"m^2">
     """
 
     name = "physics.pow"
@@ -278,7 +278,7 @@ class PowOp(BinaryOp):
 class DerivativeOp(BinaryOp):
     """The rate of change of the first operand with the second.
 
-        %rate = physics.derivative(%x, %dt) : !physics.quantity<"m/s">
+    %rate = physics.derivative(%x, %dt) : !physics.quantity<"m/s">
     """
 
     name = "physics.derivative"
@@ -292,7 +292,7 @@ class DerivativeOp(BinaryOp):
 class NegOp(ExpressionOp):
     """A negation.
 
-        %b = physics.neg(%a) : !physics.quantity<"m">
+    %b = physics.neg(%a) : !physics.quantity<"m">
     """
 
     name = "physics.neg"
@@ -306,7 +306,7 @@ class NegOp(ExpressionOp):
 class CastOp(ExpressionOp):
     """The same number with another dimension; what `--dimensions warn` puts at each fault.
 
-        %b = physics.cast(%a) : !physics.quantity<"s">
+    %b = physics.cast(%a) : !physics.quantity<"s">
     """
 
     name = "physics.cast"
@@ -317,7 +317,7 @@ class CastOp(ExpressionOp):
 class ApplyOp(ExpressionOp):
     """One of Newton's functions.
 
-        %s = physics.apply "sin"(%theta) : !physics.quantity<"1">
+    %s = physics.apply "sin"(%theta) : !physics.quantity<"1">
     """
 
     name = "physics.apply"
@@ -340,7 +340,7 @@ class ApplyOp(ExpressionOp):
 class CompareOp(CompactOp):
     """Whether two quantities of one dimension stand in a relation.
 
-        %forward = physics.compare ">"(%v, %zero) : i1
+    %forward = physics.compare ">"(%v, %zero) : i1
     """
 
     name = "physics.compare"
@@ -360,7 +360,7 @@ class CompareOp(CompactOp):
 class SelectOp(ExpressionOp):
     """One of two quantities. The other has no effect, even where it is undefined.
 
-        %c = physics.select(%forward, %a, %b) : !physics.quantity<"m">
+    %c = physics.select(%forward, %a, %b) : !physics.quantity<"m">
     """
 
     name = "physics.select"
@@ -377,7 +377,7 @@ class SelectOp(ExpressionOp):
 class OpaqueOp(ExpressionOp):
     """A quantity that Newton can state but no filter can compute, with the reason.
 
-        %x = physics.opaque "a filter cannot evaluate an integral" : !physics.quantity<"m">
+    %x = physics.opaque "a filter cannot evaluate an integral" : !physics.quantity<"m">
     """
 
     name = "physics.opaque"
@@ -427,7 +427,7 @@ class NoiseOp(CompactOp):
 class RelationOp(CompactOp):
     """One constraint of an invariant.
 
-        physics.relation "~"(%x, %next)
+    physics.relation "~"(%x, %next)
     """
 
     name = "physics.relation"
@@ -447,10 +447,10 @@ class RelationOp(CompactOp):
 class PiecewiseOp(CompactOp):
     """Constraints that hold in the first case whose condition is true; the last is `otherwise`.
 
-        physics.piecewise(%forward) {
-          physics.relation "~"(%x, %moved)
-        } {
-        }
+    physics.piecewise(%forward) {
+      physics.relation "~"(%x, %moved)
+    } {
+    }
     """
 
     name = "physics.piecewise"
@@ -484,7 +484,8 @@ class UncertaintyOp(CompactOp):
 
     def verify_(self) -> None:
         _expect_defined_by(self.parameter, ParameterOp)
-        assert isinstance(variable := self.parameter.owner, ParameterOp)
+        variable = self.parameter.owner
+        assert isinstance(variable, ParameterOp)
         manifold = variable.find_manifold()
         freedom = manifold.freedom if manifold else len(variable.components)
         expect(len(self.errors) == freedom, f"it needs {freedom} errors")
@@ -496,7 +497,7 @@ class UncertaintyOp(CompactOp):
 class ValidOp(CompactOp):
     """Which readings count as measured: those within the bounds, but for the erasure token.
 
-        physics.valid(%z) {low = 0.0 : f64, high = 4.0 : f64}
+    physics.valid(%z) {low = 0.0 : f64, high = 4.0 : f64}
     """
 
     name = "physics.valid"
@@ -517,10 +518,10 @@ class ValidOp(CompactOp):
 class InvariantOp(CompactOp):
     """Parameters, and the constraints that hold between them.
 
-        physics.invariant @still {
-          %x = physics.parameter "x" "m" : !physics.quantity<"m">
-          physics.relation "~"(%x, %x)
-        }
+    physics.invariant @still {
+      %x = physics.parameter "x" "m" : !physics.quantity<"m">
+      physics.relation "~"(%x, %x)
+    }
     """
 
     name = "physics.invariant"
@@ -534,7 +535,7 @@ class InvariantOp(CompactOp):
 class YieldOp(CompactOp):
     """The results of a manifold's function.
 
-        physics.yield(%a, %b)
+    physics.yield(%a, %b)
     """
 
     name = "physics.yield"
@@ -601,7 +602,7 @@ class DefinitionOp(CompactOp):
 class NextOp(DefinitionOp):
     """A state's value after the step, to which the integral of its rate, if any, is added.
 
-        physics.next(%x, %moved)
+    physics.next(%x, %moved)
     """
 
     name = "physics.next"
@@ -613,7 +614,7 @@ class NextOp(DefinitionOp):
 class RateOp(DefinitionOp):
     """A state's derivative in time. `nkf-integrate` removes it.
 
-        physics.rate(%x, %v)
+    physics.rate(%x, %v)
     """
 
     name = "physics.rate"
@@ -626,7 +627,7 @@ class RateOp(DefinitionOp):
 class ObserveOp(DefinitionOp):
     """The value that a reading takes, noise included.
 
-        physics.observe(%z, %noisy)
+    physics.observe(%z, %noisy)
     """
 
     name = "physics.observe"
@@ -667,9 +668,9 @@ class ModelOp(CompactOp):
 class ProcessOp(ModelOp):
     """How the states move in one step.
 
-        physics.process @still {
-          physics.next(%x, %x)
-        }
+    physics.process @still {
+      physics.next(%x, %x)
+    }
     """
 
     name = "physics.process"
@@ -689,10 +690,10 @@ class ProcessOp(ModelOp):
 class MeasurementOp(ModelOp):
     """What one sensor reads in a given state.
 
-        physics.measurement @ruler {
-          %z = physics.reading "z" "m" : !physics.quantity<"m">
-          physics.observe(%z, %x)
-        }
+    physics.measurement @ruler {
+      %z = physics.reading "z" "m" : !physics.quantity<"m">
+      physics.observe(%z, %x)
+    }
     """
 
     name = "physics.measurement"
@@ -709,11 +710,11 @@ class MeasurementOp(ModelOp):
 class SystemOp(CompactOp):
     """States, one process and its measurements. `nkf-configure` sets `settings`.
 
-        physics.system {
-          %x = physics.state "x" "m" : !physics.quantity<"m">
-          physics.process @still {...}
-          physics.measurement @ruler {...}
-        }
+    physics.system {
+      %x = physics.state "x" "m" : !physics.quantity<"m">
+      physics.process @still {...}
+      physics.measurement @ruler {...}
+    }
     """
 
     name = "physics.system"

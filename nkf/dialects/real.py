@@ -22,7 +22,7 @@ class RealOp(CompactOp):
 class WrapOp(RealOp):
     """The same direction in (-pi, pi].
 
-        %b = real.wrap(%a) : f64
+    %b = real.wrap(%a) : f64
     """
 
     name = "real.wrap"
@@ -34,7 +34,7 @@ class WrapOp(RealOp):
 class SinCosOp(RealOp):
     """The sine and cosine of one angle, with one range reduction.
 
-        %sin, %cos = real.sincos(%a) : f64, f64
+    %sin, %cos = real.sincos(%a) : f64, f64
     """
 
     name = "real.sincos"
@@ -59,10 +59,22 @@ class TallyOp(RealOp):
 
 
 @irdl_op_definition
+class ResidueOp(RealOp):
+    """Zero if a number is finite, and else NaN. Comparing with it tests two things at once.
+
+    %zero = real.residue(%a) : f64
+    """
+
+    name = "real.residue"
+    value = operand_def(_Float)
+    result = result_def(_Float)
+
+
+@irdl_op_definition
 class IsFiniteOp(RealOp):
     """Whether a number is neither infinite nor NaN.
 
-        %ok = real.is_finite(%a) : i1
+    %ok = real.is_finite(%a) : i1
     """
 
     name = "real.is_finite"
@@ -70,4 +82,4 @@ class IsFiniteOp(RealOp):
     result = result_def(i1)
 
 
-Real = Dialect("real", [WrapOp, SinCosOp, TallyOp, IsFiniteOp])
+Real = Dialect("real", [WrapOp, SinCosOp, TallyOp, ResidueOp, IsFiniteOp])

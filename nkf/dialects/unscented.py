@@ -54,7 +54,8 @@ class MomentsOp(CompactOp):
     The operands are Q and then the images d. If a negative `excess` makes the covariance
     indefinite, that term is left out, and the last result is true.
 
-        %mean, %P, %repaired = unscented.moments(%Q, %images) {weight = 0.16 : f64, excess = -1.0 : f64}
+        %mean, %P, %repaired = unscented.moments(%Q, %images)
+        {weight = 0.16 : f64, excess = -1.0 : f64}
             : !matrix.fixed<1x2xf64>, !matrix.fixed<2x2xf64, symmetric>, i1
     """
 
@@ -83,7 +84,7 @@ class MomentsOp(CompactOp):
 class CrossOp(CompactOp):
     """The covariance of the images with the sigma points: weight * images' offsets.
 
-        %C = unscented.cross(%images, %offsets) {weight = 0.16 : f64} : !matrix.fixed<1x2xf64>
+    %C = unscented.cross(%images, %offsets) {weight = 0.16 : f64} : !matrix.fixed<1x2xf64>
     """
 
     name = "unscented.cross"

@@ -75,11 +75,19 @@ class Declarations:
             return "int"
         raise error(f"cannot write the type {kind} as C in a file of {self.real}", span_of(user))
 
-    def array(self, kind: MemRefType, name: str, user: Operation, extents: tuple[str, ...] = ()) -> str:
+    def array(
+        self, kind: MemRefType, name: str, user: Operation, extents: tuple[str, ...] = ()
+    ) -> str:
         if not kind.get_shape() or min(kind.get_shape()) < 1:
             raise error(f"cannot write {kind} as a C array", span_of(user))
-        element = "uint32_t" if kind.element_type == i32 else self.type_name(kind.element_type, user)
-        sizes = [self.names.constant(e) for e in extents] if self.names and extents else kind.get_shape()
+        element = (
+            "uint32_t" if kind.element_type == i32 else self.type_name(kind.element_type, user)
+        )
+        sizes = (
+            [self.names.constant(e) for e in extents]
+            if self.names and extents
+            else kind.get_shape()
+        )
         return f"{element} {name}" + "".join(f"[{size}]" for size in sizes)
 
     def prototype(self, function: func.FuncOp) -> Prototype:
@@ -107,4 +115,6 @@ class Declarations:
         if len(results) > 1:
             raise error("a C function has at most one result", span_of(function))
         result = self.type_name(results[0], function) if results else "void"
-        return Prototype(self.symbols[function.sym_name.data], result, signature, parameters, spellings, scope)
+        return Prototype(
+            self.symbols[function.sym_name.data], result, signature, parameters, spellings, scope
+        )

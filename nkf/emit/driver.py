@@ -35,7 +35,10 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
     longest = max([columns, *(count for _, count in extras)])
     body = [
         f"static {names.structure} filter;",
-        f"const {real} state[{size}] = {{{', '.join(real_literal(x, single, real) for x in origin)}}};",
+        (
+            f"const {real} state[{size}] = "
+            f"{{{', '.join(real_literal(x, single, real) for x in origin)}}};"
+        ),
         f"{real} covariance[{freedom}][{freedom}];",
         f"{real} readings[{names.constant('MEASURE_DIMENSION')}];",
         *(f"{real} {name}[{count}];" for (_, count), name in extras.items()),
@@ -47,7 +50,11 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
         "(void)argv;",
     ]
     for (name, count), spelling in extras.items():
-        body += [f"if (!nkf_read_extra(argv, {string_literal(name)}, {spelling}, row, {count})) {{", "    return 2;", "}"]
+        body += [
+            f"if (!nkf_read_extra(argv, {string_literal(name)}, {spelling}, row, {count})) {{",
+            "    return 2;",
+            "}",
+        ]
     body += [
         f"for (int i = 0; i < {freedom}; i++) {{",
         f"    for (int j = 0; j < {freedom}; j++) {{",
@@ -58,10 +65,16 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
         "",
         f"while ((more = nkf_read_row(row, {columns}, &line)) > 0) {{",
         "    if (!(row[0] >= previous)) {",
-        '        fprintf(stderr, "<stdin>:%ld:1: warning: time runs backwards; row skipped\\n", line);',
+        (
+            '        fprintf(stderr, "<stdin>:%ld:1: warning: '
+            'time runs backwards; row skipped\\n", line);'
+        ),
         "        continue;",
         "    }",
-        f'    nkf_report("predict", (int){call(names.function("filterPredict"), interface.process)}, line);',
+        (
+            '    nkf_report("predict", '
+            f"(int){call(names.function('filterPredict'), interface.process)}, line);"
+        ),
         f'    nkf_print_state("Predict", row[0], filter.S, {size});',
     ]
     first = 1 + state_count
@@ -71,10 +84,18 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
             f"    for (int i = 0; i < {count}; i++) {{",
             f"        readings[i] = ({real})row[{first} + i];",
             "    }",
-            f'    nkf_report("update", (int){call(names.update(sensor), sensor, "readings")}, line);',
+            (
+                '    nkf_report("update", '
+                f"(int){call(names.update(sensor), sensor, 'readings')}, line);"
+            ),
         ]
         first += count
-    body += [f'    nkf_print_state("Update", row[0], filter.S, {size});', "    previous = row[0];", "}", "return more < 0;"]
+    body += [
+        f'    nkf_print_state("Update", row[0], filter.S, {size});',
+        "    previous = row[0];",
+        "}",
+        "return more < 0;",
+    ]
     return [
         "#ifndef NKF_NO_MAIN",
         '#include "nkf_main.h"',
@@ -85,7 +106,13 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
         ),
         "int main(int argc, char **argv)",
         "{",
-        *(line for text in body for line in (wrapped(text, "    ") if text and '"' not in text else [f"    {text}".rstrip()])),
+        *(
+            line
+            for text in body
+            for line in (
+                wrapped(text, "    ") if text and '"' not in text else [f"    {text}".rstrip()]
+            )
+        ),
         "}",
         "#endif",
         "",

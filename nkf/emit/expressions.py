@@ -10,7 +10,7 @@ from xdsl.dialects import arith, func, math, memref
 from xdsl.dialects.builtin import FloatAttr, IntegerAttr, MemRefType, i1, i32
 from xdsl.ir import Operation, SSAValue
 
-from nkf.builders.scalar import INDEX_PREDICATES, PREDICATES
+from nkf.builders.scalar import FUNCTIONS, INDEX_PREDICATES, PREDICATES
 from nkf.description import Status
 from nkf.emit.declarations import Declarations
 from nkf.emit.text import real_literal
@@ -55,10 +55,8 @@ _INFIX: dict[type[Operation], tuple[str, Binding]] = {
     arith.DivSIOp: ("/", Binding.PRODUCT),
 }
 _LOGIC: dict[type[Operation], str] = {arith.AndIOp: "&&", arith.OrIOp: "||", arith.XOrIOp: "!="}
-_LIBM = {"absf": "fabs", "powf": "pow"} | {
-    name: name
-    for name in "sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh atan2 exp log log2 log10 sqrt".split()  # noqa: SIM905
-}
+_LIBM = {op.name.removeprefix("math."): op.name.removeprefix("math.") for op in FUNCTIONS}
+_LIBM |= {"absf": "fabs", "powf": "pow"}
 _COMPARISONS = {
     arith.CmpfOp: {number: text for text, number in PREDICATES.items()},
     arith.CmpiOp: {number: text for text, number in INDEX_PREDICATES.items()},
@@ -97,7 +95,9 @@ def write_expression(
     if kind in _INFIX:
         # Floating point does not associate, so the right operand keeps its brackets.
         symbol, binding = _INFIX[kind]
-        return Expression(f"{operands[0].within(binding)} {symbol} {operands[1].within(binding + 1)}", binding)
+        return Expression(
+            f"{operands[0].within(binding)} {symbol} {operands[1].within(binding + 1)}", binding
+        )
     if kind in _LOGIC and op.results[0].type == i1:
         if kind is arith.XOrIOp and operands[1].text == "1":
             return operands[0].negated()
@@ -118,13 +118,19 @@ def write_expression(
             condition, a, b = (operand.within(Binding.LOGIC) for operand in operands)
             return Expression(f"{condition} ? {a} : {b}", Binding.CHOICE)
         case math.FmaOp():
+            if isinstance(negation := op.operands[0].owner, arith.NegfOp):
+                return _call("nkf_fms", [spell(negation.operand), *operands[1:]])
             return _call("nkf_fma", operands)
         case memref.LoadOp():
             text = element(operands[0], operands[1:])
             return Expression(f"NKF_RELOAD({text})" if PINNED in op.attributes else text)
         case memref.CastOp() if isinstance(source := op.source.type, MemRefType):
             flat = len(source.get_shape()) == 1
-            return operands[0] if flat else Expression(f"({declarations.real_name} *){operands[0].text}", Binding.UNARY)
+            return (
+                operands[0]
+                if flat
+                else Expression(f"({declarations.real_name} *){operands[0].text}", Binding.UNARY)
+            )
         case func.CallOp() if len(op.results) <= 1:
             return call_expression(op, operands, declarations)
         case _ if op.dialect_name() == "math" and op.name.removeprefix("math.") in _LIBM:
@@ -133,7 +139,9 @@ def write_expression(
             return None
 
 
-def call_expression(op: func.CallOp, operands: list[Expression], declarations: Declarations) -> Expression:
+def call_expression(
+    op: func.CallOp, operands: list[Expression], declarations: Declarations
+) -> Expression:
     symbol = op.callee.string_value()
     if symbol in declarations.methods and declarations.interface is not None:
         operands = [Expression("self"), *operands[len(declarations.interface.fields) :]]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from xdsl.dialects import arith, func, memref, scf
-from xdsl.dialects.builtin import MemRefType, StringAttr, UnrankedMemRefType
+from xdsl.dialects import arith, func, math, memref, scf
+from xdsl.dialects.builtin import DYNAMIC_INDEX, MemRefType, StringAttr, UnrankedMemRefType
 from xdsl.ir import Block, Operation, SSAValue
 
 from nkf.builders.rebuild import is_pure
@@ -29,6 +29,29 @@ def _has_no_effect(op: Operation) -> bool:
     return is_pure(type(op)) or isinstance(op, memref.LoadOp)
 
 
+def _is_sign_of_fma(op: Operation) -> bool:
+    uses = op.result.uses if isinstance(op, arith.NegfOp) else ()
+    return bool(uses) and all(isinstance(u.operation, math.FmaOp) and u.index == 0 for u in uses)
+
+
+def _is_row(op: memref.SubviewOp) -> bool:
+    whole = op.source.type
+    assert isinstance(whole, MemRefType)
+    layout = [
+        tuple(a.iter_values()) for a in (op.static_offsets, op.static_sizes, op.static_strides)
+    ]
+    return (
+        layout == [(DYNAMIC_INDEX, 0), (1, whole.get_shape()[-1]), (1, 1)]
+        and len(op.result.type.shape) == 1
+    )
+
+
+def _is_mask(op: scf.IfOp) -> bool:
+    """Whether it passes values on, or else puts constants in their place: the rare case."""
+    last = op.false_region.block.last_op if op.false_region.blocks else None
+    return last is not None and all(isinstance(x.owner, arith.ConstantOp) for x in last.operands)
+
+
 def _folded_into_users(block: Block) -> set[Operation]:
     """The ops that are written inside another's statement.
 
@@ -39,27 +62,41 @@ def _folded_into_users(block: Block) -> set[Operation]:
     statement: set[Operation] = set()
     size = 0
     for op in reversed(block.ops):
-        if isinstance(op, arith.ConstantOp | memref.CastOp):
+        if isinstance(op, arith.ConstantOp | memref.CastOp) or _is_sign_of_fma(op):
             folded.add(op)
+            statement.update([op] if op.results[0].get_user_of_unique_use() in statement else [])
             continue
         user = op.results[0].get_user_of_unique_use() if len(op.results) == 1 else None
         is_free = isinstance(op, arith.NegfOp) or not any(r.type.name[0] == "f" for r in op.results)
-        fits = user in statement and (size < _LARGEST_EXPRESSION or (is_free and size < 4 * _LARGEST_EXPRESSION))
+        fits = user in statement and (
+            size < _LARGEST_EXPRESSION or (is_free and size < 4 * _LARGEST_EXPRESSION)
+        )
         # A call with effects may only be a statement's sole operand, so that its place is certain.
         alone = size == 1 and user is not None and len(user.operands) == 1 and not user.results
-        if fits and not op.regions and op.results[0].name_hint is None and (alone or _has_no_effect(op)):
+        if (
+            fits
+            and not op.regions
+            and op.results[0].name_hint is None
+            and (alone or _has_no_effect(op))
+        ):
             folded.add(op)
             statement.add(op)
             size += 1
         else:
             # Loop variables change together, so none is computed in the assignment of another.
-            together = isinstance(op.parent_op(), scf.ForOp) and op is block.last_op and len(op.operands) > 1
+            together = (
+                isinstance(op.parent_op(), scf.ForOp)
+                and op is block.last_op
+                and len(op.operands) > 1
+            )
             statement, size = set() if together else {op}, 1
     return folded
 
 
 class FunctionWriter:
-    def __init__(self, function: func.FuncOp, prototype: Prototype, declarations: Declarations) -> None:
+    def __init__(
+        self, function: func.FuncOp, prototype: Prototype, declarations: Declarations
+    ) -> None:
         self.function = function
         self.prototype = prototype
         self.declarations = declarations
@@ -106,7 +143,11 @@ class FunctionWriter:
     def _descriptive_name(self, value: SSAValue) -> str | None:
         """Such as `sin_theta` or `inverse_L`, for a simple function of one named value."""
         op = value.owner
-        if not isinstance(op, Operation) or not op.operands or (subject := op.operands[-1].name_hint) is None:
+        if (
+            not isinstance(op, Operation)
+            or not op.operands
+            or (subject := op.operands[-1].name_hint) is None
+        ):
             return None
         if isinstance(op, arith.DivfOp) and self.spellings[op.lhs].text in ("1.0", "1.0f"):
             return f"inverse_{subject}"
@@ -114,7 +155,9 @@ class FunctionWriter:
             return f"{subject}_squared"
         if isinstance(op, func.CallOp) and len(op.operands) == 1:
             name = op.callee.string_value().removeprefix("nkf_")
-            return f"{('sin', 'cos')[op.results.index(value)] if name == 'sincos' else name}_{subject}"
+            return (
+                f"{('sin', 'cos')[op.results.index(value)] if name == 'sincos' else name}_{subject}"
+            )
         if op.dialect_name() == "math" and len(op.operands) == 1:
             return f"{op.name.removeprefix('math.').replace('absf', 'abs')}_{subject}"
         return None
@@ -173,14 +216,22 @@ class FunctionWriter:
         for index, value in enumerate(values):
             if value in targets[:index]:
                 values[index] = self.scope.local(f"old_{value}")
-                self._line(f"const {self.declarations.type_name(op.operands[index].type, op)} {values[index]} = {value};")
+                self._line(
+                    f"const {self.declarations.type_name(op.operands[index].type, op)} "
+                    f"{values[index]} = {value};"
+                )
         for target, value in zip(targets, values, strict=True):
             if target != value:
                 self._line(f"{target} = {value};")
 
     def _branch(self, op: scf.IfOp) -> None:
         targets = self._declare(op.results, op)
-        self._line(f"if ({self.spellings[op.cond].text}) {{")
+        condition = self.spellings[op.cond].text
+        self._line(
+            f"if (NKF_LIKELY({condition})) {{"
+            if op.results and _is_mask(op)
+            else f"if ({condition}) {{"
+        )
         with self._indented():
             self._block(op.true_region.block, targets)
         if op.false_region.blocks:
@@ -196,12 +247,18 @@ class FunctionWriter:
         for result, inside, start in zip(op.results, carried, op.iter_args, strict=True):
             targets.append(name := self._name(result))
             self.spellings[inside] = self.spellings[result]
-            self._line(f"{self.declarations.type_name(result.type, op)} {name} = {self.spellings[start].text};")
+            self._line(
+                f"{self.declarations.type_name(result.type, op)} "
+                f"{name} = {self.spellings[start].text};"
+            )
         i = self.scope.local("ijk"[self.loop_depth % 3])
         self.spellings[index] = Expression(i)
         first, step = self.spellings[op.lb].text, self.spellings[op.step].text
         advance = f"{i}++" if step == "1" else f"{i} += {step}"
-        self._line(f"for (int {i} = {first}; {i} < {self.spellings[op.ub].within(Binding.SUM)}; {advance}) {{")
+        self._line(
+            f"for (int {i} = {first}; "
+            f"{i} < {self.spellings[op.ub].within(Binding.SUM)}; {advance}) {{"
+        )
         self.loop_depth += 1
         with self._indented():
             self._block(op.body.block, targets)
@@ -224,8 +281,18 @@ class FunctionWriter:
             self._line(f"{element(operands[1], operands[2:])} = {operands[0].text};")
         elif isinstance(op, memref.AllocaOp):
             mark = "NKF_PINNED " * (PINNED in op.attributes)
-            self._line(f"{mark}{self.declarations.array(op.memref.type, self._name(op.memref), op)};")
+            self._line(
+                f"{mark}{self.declarations.array(op.memref.type, self._name(op.memref), op)};"
+            )
             self._mention_unused(op.results)
+        elif isinstance(op, memref.SubviewOp) and _is_row(op):
+            signature = self.prototype.signature
+            pointer = (
+                "const " * bool(signature and signature.reads_only) + self.declarations.real_name
+            )
+            self._line(
+                f"{pointer} *const {self._name(op.result)} = {element(operands[0], operands[1:])};"
+            )
         elif isinstance(op, func.CallOp):
             outputs = [Expression(f"&{name}") for name in self._declare(op.results, op)]
             self._line(f"{call_expression(op, operands + outputs, self.declarations).text};")

@@ -33,7 +33,9 @@ def _enumeration(name: str, rows: Sequence[tuple[str, str]]) -> Iterator[str]:
     yield ""
 
 
-def _numbered(rows: Sequence[tuple[str, str]], count: str, meaning: str = "") -> list[tuple[str, str]]:
+def _numbered(
+    rows: Sequence[tuple[str, str]], count: str, meaning: str = ""
+) -> list[tuple[str, str]]:
     numbered = [(f"{name} = {index}", text) for index, (name, text) in enumerate(rows)]
     return [*numbered, (f"{count} = {len(rows)}", meaning)]
 
@@ -62,7 +64,10 @@ def _indices(interface: Interface, names: ApiNames) -> Iterator[str]:
     yield from _enumeration(names.function("filterMeasureIdx"), readings)
 
     noises = [
-        (names.noise(n.name), f"{n.invariant}: {_ROLES[n.role].format(unit=n.unit)}, at first {n.value:g}")
+        (
+            names.noise(n.name),
+            f"{n.invariant}: {_ROLES[n.role].format(unit=n.unit)}, at first {n.value:g}",
+        )
         for n in interface.noises
     ]
     yield from comment(f"The noise sources, for {names.function('filterSetNoise')}.")
@@ -79,16 +84,22 @@ def _structure(interface: Interface, names: ApiNames) -> Iterator[str]:
         sizes = [names.constant("STATE_DIMENSION")] if field.name == "S" else field.shape
         extents = "".join(f"[{size}]" for size in sizes)
         yield from comment(field.doc, indent="    ")
-        yield f"    {'uint32_t' if field.integer else names.real} {names.field(field.name)}{extents};"
+        yield (
+            f"    {names.real if field.element == 'real' else field.element} "
+            f"{names.field(field.name)}{extents};"
+        )
     yield "};"
     yield ""
 
 
 def _function(prototype: Prototype) -> Iterator[str]:
-    assert (signature := prototype.signature) is not None
+    signature = prototype.signature
+    assert signature is not None
     names = prototype.arguments[len(prototype.arguments) - len(signature.parameters) :]
     width = max(map(len, names), default=0)
-    documented = [f"  {n:{width}}  {p.doc}" for n, p in zip(names, signature.parameters, strict=True)]
+    documented = [
+        f"  {n:{width}}  {p.doc}" for n, p in zip(names, signature.parameters, strict=True)
+    ]
     yield from comment(signature.doc, *documented)
     yield from wrapped(f"{prototype};", "")
     yield ""
@@ -115,7 +126,11 @@ def write_header(declarations: Declarations) -> str:
         f"#ifndef {guard}",
         f"#define {guard}",
         "",
-        *(["#include <stdint.h>", ""] if any(field.integer for field in interface.fields) else []),
+        *(
+            ["#include <stdint.h>", ""]
+            if any(field.element == "uint32_t" for field in interface.fields)
+            else []
+        ),
         "#ifdef __cplusplus",
         'extern "C" {',
         "#endif",

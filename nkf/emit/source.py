@@ -20,6 +20,7 @@ from nkf.emit.function import FunctionWriter
 from nkf.emit.header import summary, write_header
 from nkf.emit.text import comment, wrapped
 
+_ATTRIBUTES = {"every step": "NKF_HOT ", "often": "", "seldom": "NKF_SELDOM "}
 _MOST_INLINED_CALLS = 6
 _LARGE_FUNCTIONS = ("nkf_sincos", "nkf_sin", "nkf_cos", "nkf_atan2", "nkf_atan")
 
@@ -30,7 +31,9 @@ def _runtime_includes(module: ModuleOp, declarations: Declarations) -> list[str]
     for op in module.ops:
         if isinstance(op, func.FuncOp) and not op.body.blocks and op.sym_name.data in calls:
             if not isinstance(header := op.attributes.get(RUNTIME_HEADER), StringAttr):
-                raise error(f"'{op.sym_name.data}' has no body and no '{RUNTIME_HEADER}'", span_of(op))
+                raise error(
+                    f"'{op.sym_name.data}' has no body and no '{RUNTIME_HEADER}'", span_of(op)
+                )
             runtime.read(header.data)
             headers.add(header.data)
     many = sum(name in _LARGE_FUNCTIONS for name in calls) > _MOST_INLINED_CALLS
@@ -51,7 +54,9 @@ def _definitions(module: ModuleOp, declarations: Declarations) -> str:
     for function, prototype in zip(declarations.functions, prototypes, strict=True):
         signature = prototype.signature
         lines += comment(signature.doc) if signature else []
-        marks = "static " * (not prototype.is_public) + "NKF_HOT " * bool(signature and signature.hot)
+        marks = "static " * (not prototype.is_public) + (
+            _ATTRIBUTES[signature.rate] if signature else ""
+        )
         body = FunctionWriter(function, prototype, declarations).body()
         lines += [*wrapped(f"{marks}{prototype}", ""), "{", *body, "}", ""]
     if declarations.interface and declarations.names and declarations.interface.settings.main:
@@ -62,14 +67,17 @@ def _definitions(module: ModuleOp, declarations: Declarations) -> str:
 def _described(module: ModuleOp) -> Declarations:
     declarations = Declarations(module)
     if declarations.interface is None:
-        raise error("the module does not describe a filter", span_of(module), "run nkf-pipeline first")
+        raise error(
+            "the module does not describe a filter", span_of(module), "run nkf-pipeline first"
+        )
     return declarations
 
 
 def write_files(module: ModuleOp) -> dict[str, str]:
     """The header, the source, and what they need of `c_runtime/`, by file name."""
     declarations = _described(module)
-    assert (interface := declarations.interface) is not None
+    interface = declarations.interface
+    assert interface is not None
     stem, header = interface.settings.prefix, write_header(declarations)
     top = [*comment(*summary(interface)), f'#include "{stem}.h"', "", ""]
     source = "\n".join(top) + _definitions(module, declarations)

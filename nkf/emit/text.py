@@ -28,7 +28,9 @@ def comment(*paragraphs: str, indent: str = "") -> list[str]:
 
 
 def string_literal(text: str) -> str:
-    safe = (chr(b) if chr(b).isalnum() and b < 128 or b == 95 else f"\\{b:03o}" for b in text.encode())
+    safe = (
+        chr(b) if (chr(b).isalnum() and b < 128) or b == 95 else f"\\{b:03o}" for b in text.encode()
+    )
     return '"' + "".join(safe) + '"'
 
 
@@ -41,7 +43,9 @@ def real_literal(number: float, single: bool, type_name: str) -> str:
         return repr(float(number))
     for digits in range(1, 10):
         short = float(f"{number:.{digits}g}")
-        if abs(short) < 3.4028235677973366e38 and struct.pack("f", short) == struct.pack("f", number):
+        if abs(short) < 3.4028235677973366e38 and struct.pack("f", short) == struct.pack(
+            "f", number
+        ):
             return f"{short!r}f"
     return f"{number!r}f"
 
@@ -53,7 +57,9 @@ def wrapped(line: str, indent: str) -> list[str]:
     start, margin = 0, indent
     while len(line) - start > (room := max(WIDTH - len(margin), 40)):
         spaces = [i for i in range(start + room // 3, start + room + 1) if line[i] == " "]
-        breaks = [i for i in spaces if line[i - 1] in ",=?:&|+-*/<>" and line[i + 1] != "="] or spaces
+        breaks = [
+            i for i in spaces if line[i - 1] in ",=?:&|+-*/<>" and line[i + 1] != "="
+        ] or spaces
         if not breaks:
             break
         end = min(breaks, key=lambda i: (line[i - 1] == "=", depths[i], -i))

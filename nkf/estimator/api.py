@@ -24,8 +24,10 @@ from nkf.description import (
     set_interface,
     set_signature,
 )
+from nkf.diagnostics import error
+from nkf.dialects.base import span_of
 from nkf.dialects.matrix import Structure
-from nkf.estimator.formulas import representable
+from nkf.estimator.formulas import largest_variance, representable
 from nkf.estimator.model import Formula
 from nkf.estimator.steps import Correction, Prediction, Step, written_noise_field
 from nkf.estimator.system import System
@@ -52,14 +54,20 @@ class Api:
         fields = [Field("S", (system.states.size,), "The state."), *self.estimator.fields(system)]
         for formula in (system.process, *system.sensors) if system.settings.dense else ():
             doc = f"The covariance of the noise that is added in {formula.name}."
-            fields.append(Field(written_noise_field(system, formula), (formula.outputs.freedom,) * 2, doc))
+            fields.append(
+                Field(written_noise_field(system, formula), (formula.outputs.freedom,) * 2, doc)
+            )
         fields += [
             Field("noise", (max(len(system.noises), 1),), "The number of each noise source."),
             Field("residual", longest, "The last innovations, made independent of each other."),
-            Field("precision", longest, "Their inverse variances; zero where nothing was measured."),
+            Field(
+                "precision", longest, "Their inverse variances; zero where nothing was measured."
+            ),
         ]
         if system.settings.gate is not None:
-            fields.append(Field("rejections", (len(system.sensors),), "Outliers in a row, by sensor."))
+            fields.append(
+                Field("rejections", (len(system.sensors),), "Outliers in a row, by sensor.")
+            )
         return tuple(fields)
 
     def array(self, *shape: int) -> MemRefType:
@@ -74,7 +82,10 @@ class Api:
         formula: Formula | None = None,
     ) -> None:
         """Add `filter<name>`. `body` takes a `Step` and the parameters, and gives the result."""
-        fields = [MemRefType(i32 if f.integer else self.real, f.shape) for f in self.fields]
+        fields = [
+            MemRefType({"uint32_t": i32, "int": INDEX}.get(f.element, self.real), f.shape)
+            for f in self.fields
+        ]
         block = Block(arg_types=[*fields, *(kind for _, kind in parameters)])
         builder = Builder(self.module, block, self.real)
         builder.location = location = (formula or self.system).op.location
@@ -85,7 +96,9 @@ class Api:
         returned = builder.create(func.ReturnOp, [] if result is None else [result])
         remove_dead_ops(block)
         visibility = None if signature.public else "private"
-        op = func.FuncOp(f"filter{name}", (block.arg_types, returned.operand_types), Region(block), visibility)
+        op = func.FuncOp(
+            f"filter{name}", (block.arg_types, returned.operand_types), Region(block), visibility
+        )
         op.location = location
         set_signature(op, replace(signature, parameters=tuple(p for p, _ in parameters)))
         self.module.body.block.add_op(op)
@@ -93,12 +106,17 @@ class Api:
     @staticmethod
     def call(step: Step, name: str, *arguments: Value, status: bool = True) -> list[Value]:
         """Call another function of the filter."""
-        return step.builder.call(f"filter{name}", [*step.fields.values(), *arguments], [i32] * status)
+        return step.builder.call(
+            f"filter{name}", [*step.fields.values(), *arguments], [i32] * status
+        )
 
     def extras(self, formula: Formula) -> Parameters:
         def parameter(extra: Variable) -> tuple[Parameter, Attribute]:
             unit = extra.unit
-            doc = {"step": f"The time step, in {unit}.", "orientation": "A quaternion (w, x, y, z)."}
+            doc = {
+                "step": f"The time step, in {unit}.",
+                "orientation": "A quaternion (w, x, y, z).",
+            }
             text = doc.get(extra.kind, "Dimensionless." if unit == "1" else f"In {unit}.")
             described = Parameter(extra.name, text + " The model does not use it." * extra.unused)
             return described, self.real if extra.size == 1 else self.array(extra.size)
@@ -134,8 +152,11 @@ class Api:
         row = Parameter("row", "A COVARIANCE_ enumerator."), INDEX
         source = Parameter("source", "A NOISE_ enumerator."), INDEX
 
-        doc = "Starts the filter. If the arguments are not valid, it starts from zero with variance 1."
-        self.function("Init", Signature(doc), [state, covariance], self._init)
+        doc = (
+            "Starts the filter. If the arguments are not valid, "
+            "it starts from zero with variance 1."
+        )
+        self.function("Init", Signature(doc, rate="seldom"), [state, covariance], self._init)
         self._predict()
         for sensor in system.sensors:
             self._update(sensor)
@@ -148,13 +169,16 @@ class Api:
         doc = "Replaces the state, and keeps its covariance."
         self.function("SetState", Signature(doc), [state], self._set_state)
         doc = "Replaces the state and its covariance, and keeps the noise settings."
-        self.function("Reset", Signature(doc), [state, covariance], self._reset)
+        self.function("Reset", Signature(doc, rate="seldom"), [state, covariance], self._reset)
         doc, value = "Changes the number of a noise source.", Parameter("value", "Not negative.")
         self.function("SetNoise", Signature(doc), [source, (value, self.real)], self._set_noise)
         if system.settings.gate is not None:
-            doc = "Widens the covariance along a correction, so that a filter that was too sure catches up."
+            doc = (
+                "Widens the covariance along a correction, "
+                "so that a filter that was too sure catches up."
+            )
             jump = Parameter("correction"), self.array(freedom)
-            self.function("Widen", Signature(doc, public=False), [jump], self._widen)
+            self.function("Widen", Signature(doc, rate="seldom", public=False), [jump], self._widen)
         self.estimator.extend(self)
 
     def _predict(self) -> None:
@@ -164,13 +188,14 @@ class Api:
             extras = self.flatten(base, formula, arguments)
             step = Prediction(base.builder, self.system, base.fields, formula, extras)
             if step.step is not None:
-                step.section("Time must not run backwards")
                 step.require(step.step >= 0, Status.BAD_STEP)
             step.prepare()
             self.estimator.predict(step)
             return step.status
 
-        signature = Signature(f"Moves the estimate one step on, by {formula.name}.", hot=True)
+        signature = Signature(
+            f"Moves the estimate one step on, by {formula.name}.", rate="every step"
+        )
         self.function("Predict", signature, self.extras(formula), body, formula)
 
     def _update(self, formula: Formula) -> None:
@@ -183,7 +208,9 @@ class Api:
             if step.forced.constant != 0:
                 with step.builder.when(step.forced):
                     jump = step.builder.allocate(step.space.freedom).named("correction")
-                    Matrix.row_of(step.builder, step.space.minus(step.load_state(), step.state)).store(jump)
+                    Matrix.row_of(
+                        step.builder, step.space.minus(step.load_state(), step.state)
+                    ).store(jump)
                     self.call(step, "Widen", jump, status=False)
             return step.status
 
@@ -191,8 +218,12 @@ class Api:
         extent = "MEASURE_DIMENSION" if only else f"MEASURE_DIMENSION_{formula.name}"
         readings = Parameter("Z", "The readings. NaN marks one that was not measured.", (extent,))
         parameters = [(readings, self.array(formula.outputs.size)), *self.extras(formula)]
-        signature = Signature(f"Corrects the estimate with the readings of {formula.name}.", hot=True)
-        self.function("Update" if only else f"Update_{formula.name}", signature, parameters, body, formula)
+        signature = Signature(
+            f"Corrects the estimate with the readings of {formula.name}.", rate="every step"
+        )
+        self.function(
+            "Update" if only else f"Update_{formula.name}", signature, parameters, body, formula
+        )
         if only:
             self.function(
                 f"Update_{formula.name}",
@@ -204,13 +235,23 @@ class Api:
 
     def _init(self, step: Step, state: Value, covariance: Value) -> Value:
         builder, system = step.builder, self.system
-        values = [representable(builder, noise.value, system.op) for noise in system.noises.values()]
+        values = [
+            representable(builder, noise.value, system.op) for noise in system.noises.values()
+        ]
+        for name, value in zip(system.noises, values, strict=True):
+            if (value.constant or 0) > largest_variance(builder):
+                raise error(
+                    f"the variance of '{name}' is too large for {builder.real}", span_of(system.op)
+                )
         Matrix.row_of(builder, values or [0]).store(step.fields["noise"])
         for field in self.fields:
             if field.name in ("residual", "precision", "rejections"):
-                Matrix.from_entries(builder, 1, *field.shape, {}).store(step.fields[field.name])
+                Matrix.from_entries(builder, 1, field.shape[0], {}).store(step.fields[field.name])
         for formula in (system.process, *system.sensors) if system.settings.dense else ():
-            size, diagonal = formula.outputs.freedom, {(r, r): values[s.index] for s, r in formula.absorbed}
+            size, diagonal = (
+                formula.outputs.freedom,
+                {(r, r): values[s.index] for s, r in formula.absorbed},
+            )
             written = Matrix.from_entries(builder, size, size, diagonal, symmetric=True)
             written.store(step.fields[written_noise_field(system, formula)])
         self.estimator.initialize(step)
@@ -221,14 +262,18 @@ class Api:
             identity = builder.allocate(size, size).named("identity")
 
             def fill_row(i: Value) -> None:
-                builder.loop(size, lambda j: builder.store(builder.select(i.equals(j), 1, 0), identity, i, j))
+                builder.loop(
+                    size, lambda j: builder.store(builder.select(i.equals(j), 1, 0), identity, i, j)
+                )
 
             builder.loop(size, fill_row)
             self.call(step, "Reset", step.fields["S"], identity)
         return status
 
     def _given_state(self, step: Step, memory: Value) -> list[Value]:
-        state = step.space.project(Matrix.load(memory, 1, step.space.size).entries())
+        state = step.space.project(
+            [step.builder.load(memory, i).named(n) for i, n in enumerate(step.space.labels)]
+        )
         step.require(step.builder.finite(state), Status.BAD_ARGUMENT)
         return state
 
@@ -254,7 +299,11 @@ class Api:
         return builder.select(inside, variance, float("nan"))
 
     def _innovation(self, step: Step) -> Value:
-        builder, residual, precision = step.builder, step.fields["residual"], step.fields["precision"]
+        builder, residual, precision = (
+            step.builder,
+            step.fields["residual"],
+            step.fields["precision"],
+        )
 
         def add(index: Value, total: Value) -> list[Value]:
             y = builder.load(residual, index).named("residual")
@@ -266,16 +315,23 @@ class Api:
     def _set_noise(self, step: Step, source: Value, value: Value) -> Value:
         builder, system = step.builder, self.system
         known = (source >= 0) & (source < len(system.noises))
-        step.require(known & (value >= 0) & builder.finite([value]), Status.BAD_ARGUMENT)
+        step.require(
+            known & (value >= 0) & (value <= largest_variance(builder)), Status.BAD_ARGUMENT
+        )
         builder.store(value, step.fields["noise"], source)
         for formula in (system.process, *system.sensors):
             for absorbed, row in formula.absorbed:
                 with builder.when(source.equals(absorbed.index)):
-                    builder.store(value, step.fields[written_noise_field(system, formula)], row, row)
+                    builder.store(
+                        value, step.fields[written_noise_field(system, formula)], row, row
+                    )
         return step.status
 
     def _widen(self, step: Step, correction: Value) -> None:
         size = step.space.freedom
-        jump, memory = Matrix.load(correction, 1, size), step.builder.allocate(size, size).named("widened")
+        jump, memory = (
+            Matrix.load(correction, 1, size),
+            step.builder.allocate(size, size).named("widened"),
+        )
         self.estimator.covariance(step).plus_product(jump.T, jump).store(memory)
         self.call(step, "Reset", step.fields["S"], memory)

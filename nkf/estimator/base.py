@@ -57,7 +57,10 @@ class Estimator(ModulePass):
             for source in {s.name: s for s in sources if s.distribution != "Gaussian"}.values():
                 heavy = source.distribution == "Cauchy" or 0 < source.freedom <= 2
                 what = "squared scale, as it has no variance" if heavy else "variance"
-                message = f"the {self.title} takes this {source.distribution} as a Gaussian with its mean and {what}"
+                message = (
+                    f"the {self.title} takes this {source.distribution} "
+                    f"as a Gaussian with its mean and {what}"
+                )
                 warn(message, source.span, "--estimator particle can use the true distribution")
 
     def fields(self, system: System) -> Sequence[Field]:
@@ -103,7 +106,9 @@ class Estimator(ModulePass):
 
     def refuse_dense(self, system: System) -> None:
         if system.settings.dense:
-            message = f"the {self.title} does not work from a matrix P, so --dense has none to offer"
+            message = (
+                f"the {self.title} does not work from a matrix P, so --dense has none to offer"
+            )
             raise error(message, span_of(system.op), "set the covariance with filterReset instead")
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
@@ -111,7 +116,9 @@ class Estimator(ModulePass):
 
         systems = [inner for inner in op.ops if isinstance(inner, physics.SystemOp)]
         if len(systems) != 1:
-            raise error(f"'{self.name}' needs one physics.system", span_of(op), "run nkf-select first")
+            raise error(
+                f"'{self.name}' needs one physics.system", span_of(op), "run nkf-select first"
+            )
         system = System(systems[0])
         self.check(system)
         Api(op, system, self).build()

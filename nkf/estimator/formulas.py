@@ -55,6 +55,11 @@ def epsilon(builder: Builder) -> float:
     return 2.0 ** (-23 if builder.real.bitwidth == 32 else -52)
 
 
+def largest_variance(builder: Builder) -> float:
+    """Of a noise source. Rounding absorbs it before a sum overflows, so adding it is safe."""
+    return 1e30 if builder.real.bitwidth == 32 else 1e290
+
+
 def _apply(builder: Builder, name: str, *arguments: Value) -> Value:
     x = arguments[0]
     if name in functions.RECIPROCALS:
@@ -108,6 +113,7 @@ def evaluate(
 
 
 def evaluate_region(builder: Builder, region: Region, arguments: Sequence[Value]) -> list[Value]:
-    assert (terminator := region.block.last_op) is not None
+    terminator = region.block.last_op
+    assert terminator is not None
     values = dict[SSAValue, Value](zip(region.block.args, arguments, strict=True))
     return evaluate(builder, terminator.operands, values)

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from xdsl.dialects import func
-from xdsl.dialects.builtin import ArrayAttr, DenseArrayBase, StringAttr, SymbolRefAttr, UnitAttr, i32
+from xdsl.dialects.builtin import (
+    ArrayAttr,
+    DenseArrayBase,
+    StringAttr,
+    SymbolRefAttr,
+    UnitAttr,
+    i32,
+)
 from xdsl.ir import Block, Region, SSAValue
 
 from nkf.builders.matrix import Matrix, matrix_type
@@ -116,7 +123,7 @@ class Model:
     @cached_property
     def noise_depends_on_state(self) -> bool:
         """False only if Q or R is certainly the same in every state."""
-        stateful = set(self.formula.states.components)
+        stateful = set[SSAValue](self.formula.states.components)
         noisy: set[SSAValue] = set()
         for op in self.formula.op.body.ops:
             has_state = not stateful.isdisjoint(op.operands)
@@ -153,7 +160,9 @@ class Model:
     def __call__(self, state: Sequence[Value], noise: Sequence[Value] | None = None) -> list[Value]:
         """The next state or the readings, for one value of each noise source or for no noise."""
         arguments = [*state, *self.extras, *(self._no_noise() if noise is None else noise)]
-        return self.builder.call(self._function(), arguments, [self.builder.real] * self.outputs.size)
+        return self.builder.call(
+            self._function(), arguments, [self.builder.real] * self.outputs.size
+        )
 
     def variances(self, state: Sequence[Value]) -> list[Value]:
         """The variance of each noise source."""
@@ -216,7 +225,10 @@ class Model:
                 variables += range(first + span.start, first + span.stop)
             arguments += [builder.constant(0)] * states.freedom + self(state)
         columns = list(noises) if by_noise else variables
-        properties = {"function": SymbolRefAttr(function), "wrt": DenseArrayBase.from_list(i32, columns)}
+        properties = {
+            "function": SymbolRefAttr(function),
+            "wrt": DenseArrayBase.from_list(i32, columns),
+        }
         if by_noise or self.is_linear:
             properties["exact"] = UnitAttr()
         kind = matrix_type(builder, self.outputs.freedom, len(columns))
@@ -237,7 +249,9 @@ class Model:
             values |= {source.op.result: builder.constant(0) for source, _ in formula.absorbed}
             return formulas.evaluate(builder, formula.results, values)
 
-        return self._define(f"model.{formula.name}", self._argument_names(), self.outputs.labels, body)
+        return self._define(
+            f"model.{formula.name}", self._argument_names(), self.outputs.labels, body
+        )
 
     def _offset_function(self) -> str:
         """`g(states, extras, noise, offsets, reference) -> offsets of the outputs`"""
@@ -246,7 +260,10 @@ class Model:
         count = len(names)
 
         def body(builder: Builder, arguments: list[Value]) -> list[Value]:
-            offset, reference = arguments[count : count + states.freedom], arguments[count + states.freedom :]
+            offset, reference = (
+                arguments[count : count + states.freedom],
+                arguments[count + states.freedom :],
+            )
             for part in states.parts:
                 if part.manifold is None:
                     offset[part.freedoms] = [builder.constant(0)] * len(offset[part.freedoms])
@@ -255,7 +272,9 @@ class Model:
             outputs = builder.call(function, moved + arguments[states.size : count], kinds)
             return self.outputs.minus(outputs, reference)
 
-        names += [f"d{label}" for label in states.freedom_labels] + ["reference"] * self.outputs.size
+        names += [f"d{label}" for label in states.freedom_labels] + [
+            "reference"
+        ] * self.outputs.size
         return self._define(f"{function}.offset", names, self.outputs.freedom_labels, body)
 
     def _define(

@@ -23,7 +23,9 @@ def estimator_names() -> list[str]:
 
 def _load(name: str) -> type[Estimator]:
     # If two packages claim a name, nkf's own comes first.
-    found = sorted(entry_points(group=GROUP, name=name), key=lambda e: not e.module.startswith("nkf."))
+    found = sorted(
+        entry_points(group=GROUP, name=name), key=lambda e: not e.module.startswith("nkf.")
+    )
     if not found:
         names = estimator_names()
         help = f"{did_you_mean(name, names) or ''} the estimators are {listed(names, 50)}".strip()
@@ -77,4 +79,6 @@ def describe_estimator(name: str) -> str:
     """Its name, its options with their defaults, and its docstring."""
     kind = _load(name)
     options = " ".join(f"{f.name}={f.default}" for f in dataclasses.fields(kind) if f.init)
-    return f"{name}  {options}".rstrip() + "\n" + textwrap.indent(inspect.getdoc(kind) or "", "    ")
+    return (
+        f"{name}  {options}".rstrip() + "\n" + textwrap.indent(inspect.getdoc(kind) or "", "    ")
+    )

@@ -43,7 +43,9 @@ class Space:
     with `minus` handles angles and orientations with no further work.
     """
 
-    def __init__(self, ops: Sequence[physics.VariableOp], jumping: Container[SSAValue] = ()) -> None:
+    def __init__(
+        self, ops: Sequence[physics.VariableOp], jumping: Container[SSAValue] = ()
+    ) -> None:
         self.variables = tuple(map(describe, ops))
         self.labels = component_labels(self.variables)
         self.freedom_labels = freedom_labels(self.variables)
@@ -54,7 +56,9 @@ class Space:
         for op, variable in zip(ops, self.variables, strict=True):
             jumps = op.is_kind("angle") and any(c in jumping for c in op.components)
             ends = component + variable.size, freedom + variable.freedom
-            part = _Part(slice(component, ends[0]), slice(freedom, ends[1]), op.find_manifold(), jumps)
+            part = _Part(
+                slice(component, ends[0]), slice(freedom, ends[1]), op.find_manifold(), jumps
+            )
             self.parts.append(part)
             component, freedom = ends
 
@@ -100,5 +104,7 @@ class Space:
         for part in self.parts:
             if part.manifold is not None:
                 here = numbers[part.components]
-                point[part.components] = evaluate_region(here[0].builder, part.manifold.project, here)
+                point[part.components] = evaluate_region(
+                    here[0].builder, part.manifold.project, here
+                )
         return point

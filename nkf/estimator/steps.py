@@ -10,13 +10,13 @@ from xdsl.dialects.builtin import StringAttr
 from nkf.builders.matrix import Matrix
 from nkf.builders.scalar import Builder
 from nkf.builders.value import Value
+from nkf.chi_squared import chi_squared_quantile
 from nkf.description import Status
 from nkf.dialects import filter as filter_dialect
 from nkf.dialects import physics
 from nkf.dialects.matrix import Structure
 from nkf.estimator.model import Formula, Model
 from nkf.estimator.system import System
-from nkf.chi_squared import chi_squared_quantile
 
 PATIENCE = 5
 """How many readings in a row the gate rejects before it concludes that the filter is wrong."""
@@ -65,7 +65,9 @@ class Step:
     def load_covariance(self) -> Matrix:
         """The field `P`, for estimators that keep the covariance as it is."""
         size = self.space.freedom
-        return Matrix.load(self.fields["P"], size, size, Structure.SYMMETRIC).named("P", "rows", "columns")
+        return Matrix.load(self.fields["P"], size, size, Structure.SYMMETRIC).named(
+            "P", "rows", "columns"
+        )
 
     def store_covariance(self, covariance: Matrix) -> None:
         covariance.store(self.fields["P"])
@@ -152,7 +154,9 @@ class Prediction(ModelStep):
         builder, otherwise = self.builder, super()._cause()
         if self.step is None:
             return otherwise
-        return builder.select(builder.finite([self.step]), otherwise, builder.status(Status.BAD_STEP))
+        return builder.select(
+            builder.finite([self.step]), otherwise, builder.status(Status.BAD_STEP)
+        )
 
     def accept(self, state: Sequence[Value], finite: Value | None = None) -> None:
         """Store the new state, unless it is not finite or `finite` is false."""
@@ -171,8 +175,12 @@ class Correction(ModelStep):
 
     def read(self, memory: Value) -> None:
         builder, outputs = self.builder, self.formula.outputs
-        self.readings = [builder.load(memory, i).named(name) for i, name in enumerate(outputs.labels)]
-        bounds = {op.reading: op for op in self.formula.op.body.ops if isinstance(op, physics.ValidOp)}
+        self.readings = [
+            builder.load(memory, i).named(name) for i, name in enumerate(outputs.labels)
+        ]
+        bounds = {
+            op.reading: op for op in self.formula.op.body.ops if isinstance(op, physics.ValidOp)
+        }
         pairs = zip(self.readings, outputs.components, strict=True)
         self._valid = [_is_valid(z, bounds.get(component)) for z, component in pairs]
         self.measured = []
@@ -181,22 +189,24 @@ class Correction(ModelStep):
             self.measured += [builder.all_of(flags)] * variable.freedom if part.manifold else flags
         for flag, label in zip(self.measured, outputs.freedom_labels, strict=True):
             flag.named(f"has_{label}")
+        builder.create(filter_dialect.ReadingsOp, [memory])
         if len(set(self.measured)) == 1:
-            self.section("Without a reading there is nothing to do")
-            self.require(self.measured[0], Status.OK)
+            usable, status = self.measured[0], builder.status(Status.OK)
+            if not bounds:
+                # This stricter test fails no call that would succeed, and merges with later ones.
+                status = builder.select(usable, builder.status(Status.BAD_READING), status)
+                usable = builder.finite(self.readings)
+            self.require(usable, status)
             self.measured = [builder.boolean(True)] * len(self.measured)
         self.forced = builder.boolean(False)
-
-    def _cause(self) -> Value:
-        builder = self.builder
-        infinite = builder.any_of(abs(z).equals(float("inf")) for z in self.readings)
-        return builder.select(infinite, builder.status(Status.BAD_READING), super()._cause())
 
     def raw_innovation(self, predicted: Sequence[Value]) -> list[Value]:
         """The readings minus their prediction, with angles wrapped. NaN where not measured."""
         outputs = self.formula.outputs
         offset = outputs.minus(outputs.project(self.readings), predicted, self.system.settings.wrap)
-        return [y.named(f"{name}_error") for y, name in zip(offset, outputs.freedom_labels, strict=True)]
+        return [
+            y.named(f"{name}_error") for y, name in zip(offset, outputs.freedom_labels, strict=True)
+        ]
 
     def innovation(self, predicted: Sequence[Value]) -> list[Value]:
         """The same, but zero where not measured."""
@@ -234,10 +244,14 @@ class Correction(ModelStep):
         self.section(f"Reject an outlier, but no more than {PATIENCE} in a row")
         weighted = [y * precision for y, precision in zip(residuals, precisions, strict=True)]
         statistic = builder.dot(residuals, weighted).named("statistic")
-        count = builder.dot([builder.select(flag, 1, 0) for flag in self.measured], [1] * len(weighted))
+        count = builder.dot(
+            [builder.select(flag, 1, 0) for flag in self.measured], [1] * len(weighted)
+        )
         limit = builder.constant(chi_squared_quantile(probability, len(weighted)))
         for freedom in range(len(weighted) - 1, 0, -1):
-            limit = builder.select(count <= freedom, chi_squared_quantile(probability, freedom), limit)
+            limit = builder.select(
+                count <= freedom, chi_squared_quantile(probability, freedom), limit
+            )
         outlier = (statistic > limit.named("limit")).named("outlier")
         sensor = self.system.sensors.index(self.formula)
         rejections = builder.load(counters, sensor).named("rejections")

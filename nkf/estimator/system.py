@@ -24,10 +24,14 @@ class System:
 
     def __init__(self, op: physics.SystemOp) -> None:
         self.op = op
-        self.settings = Settings() if op.settings is None else from_attribute(Settings, op.settings, op)
+        self.settings = (
+            Settings() if op.settings is None else from_attribute(Settings, op.settings, op)
+        )
         check_settings(self.settings)
         if op.process.definitions(physics.RateOp):
-            raise error("the process still has rates", span_of(op.process), "run nkf-integrate first")
+            raise error(
+                "the process still has rates", span_of(op.process), "run nkf-integrate first"
+            )
         self._jumping = set(self._values_that_jump()) if self.settings.wrap else set()
         self.states = Space(op.states, self._jumping)
         self.noises: dict[str, Noise] = {}
@@ -47,7 +51,9 @@ class System:
         for model in (self.op.process, *self.op.measurements):
             for op in model.body.ops:
                 name = op.function.data if isinstance(op, physics.ApplyOp) else None
-                inherited = name not in ("sin", "cos", "tan") and not jumping.isdisjoint(op.operands)
+                inherited = name not in ("sin", "cos", "tan") and not jumping.isdisjoint(
+                    op.operands
+                )
                 if isinstance(op, physics.DefinitionOp) and op.value in jumping:
                     jumping.add(op.target)
                     yield op.target
@@ -66,9 +72,13 @@ class System:
     def _source(self, op: physics.NoiseOp, model: physics.ModelOp) -> NoiseSource:
         name, value = op.source.data, physics.constant_of(op.variance)
         unit = op.unit.data if op.unit else str(physics.dimension_of(op.variance))
-        noise = Noise(name, model.sym_name.data, 1.0, "1", "factor", op.text.data if op.text else "")
+        noise = Noise(
+            name, model.sym_name.data, 1.0, "1", "factor", op.text.data if op.text else ""
+        )
         if value is not None:
-            noise = replace(noise, value=value, unit=unit, role="density" if op.white else "variance")
+            noise = replace(
+                noise, value=value, unit=unit, role="density" if op.white else "variance"
+            )
         if self.noises.setdefault(name, noise).value != noise.value:
             raise error(f"two noise sources named '{name}' differ in variance", span_of(op))
         return NoiseSource(op, list(self.noises).index(name))

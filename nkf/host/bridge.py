@@ -44,7 +44,10 @@ def write_bridge(interface: Interface) -> dict[str, str]:
         f"#define HOST_FREEDOM {names.constant('COVARIANCE_DIMENSION')}",
         f"#define HOST_MODELS {len(models)}",
         f"static const int host_starts[] = {{{', '.join(map(str, starts))}}};",
-        f"static const int host_readings[] = {{{', '.join(str(width(m.readings)) for m in models)}}};",
+        (
+            "static const int host_readings[] = "
+            f"{{{', '.join(str(width(m.readings)) for m in models)}}};"
+        ),
         "int host_step(host_filter *filter, int model, const double *arguments)",
         "{",
         f"    host_real a[{starts[-1]}];",

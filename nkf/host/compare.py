@@ -52,19 +52,28 @@ class Outcome:
     nees_freedom: int = 0
 
 
-def _cases(probe: Probe, setup: Setup, options: RunOptions, source: Path | MonteCarlo) -> list[Rows]:
+def _cases(
+    probe: Probe, setup: Setup, options: RunOptions, source: Path | MonteCarlo
+) -> list[Rows]:
     if isinstance(source, Path):
         with open_rows(source, probe.interface, setup.extras, options.mapping) as log:
             return [log.whole()]
     random = np.random.default_rng(source.seed)
-    inputs = read_inputs(probe, setup, source.inputs, options.mapping, (source.steps - 1) * source.dt)
+    inputs = read_inputs(
+        probe, setup, source.inputs, options.mapping, (source.steps - 1) * source.dt
+    )
     # The truth starts where the filter's own prior says that it might.
     offsets = random.standard_normal((source.runs, len(setup.variances))) * np.sqrt(setup.variances)
     starts = probe.plus(np.tile(setup.state, (source.runs, 1)), offsets)
-    return [Rows.join(list(simulate(probe, setup, s, source.steps, source.dt, random, inputs))) for s in starts]
+    return [
+        Rows.join(list(simulate(probe, setup, s, source.steps, source.dt, random, inputs)))
+        for s in starts
+    ]
 
 
-def _replay(outcome: Outcome, library: Library, probe: Probe, setup: Setup, rows: Rows, seed: int) -> None:
+def _replay(
+    outcome: Outcome, library: Library, probe: Probe, setup: Setup, rows: Rows, seed: int
+) -> None:
     def restart() -> None:
         setup.start(library)
         library.seed(seed)
@@ -87,16 +96,27 @@ def _replay(outcome: Outcome, library: Library, probe: Probe, setup: Setup, rows
     columns = np.flatnonzero(np.isfinite(errors).any(axis=0))
     known = np.isfinite(errors[:, columns]).all(axis=1)
     if len(columns) and known.any():
-        error, covariance = errors[known][:, columns], trace.covariances[known][:, columns][:, :, columns]
-        outcome.nees.append(np.einsum("ki,kij,kj->k", error, inverse(covariance), error) / len(columns))
+        error, covariance = (
+            errors[known][:, columns],
+            trace.covariances[known][:, columns][:, :, columns],
+        )
+        outcome.nees.append(
+            np.einsum("ki,kij,kj->k", error, inverse(covariance), error) / len(columns)
+        )
         outcome.nees_freedom = len(columns)
 
 
 def _independent_samples(series: Array) -> float:
     """How many independent values a run's NEES is worth, as errors linger from row to row."""
-    centred = series - series.mean(axis=1, keepdims=True) * (len(series) == 1) - series.mean() * (len(series) > 1)
+    centred = (
+        series
+        - series.mean(axis=1, keepdims=True) * (len(series) == 1)
+        - series.mean() * (len(series) > 1)
+    )
     spectrum = np.abs(np.fft.rfft(centred, 2 * series.shape[1])) ** 2
-    lagged = np.fft.irfft(spectrum.mean(axis=0))[1 : series.shape[1]] / max(float((centred**2).sum(axis=1).mean()), 1e-300)
+    lagged = np.fft.irfft(spectrum.mean(axis=0))[1 : series.shape[1]] / max(
+        float((centred**2).sum(axis=1).mean()), 1e-300
+    )
     positive = lagged[: int(np.argmax(np.append(lagged, 0) <= 0))]
     return series.size / (1 + 2 * float(positive.sum()))
 
@@ -104,11 +124,21 @@ def _independent_samples(series: Array) -> float:
 def _row(outcome: Outcome) -> dict[str, Any]:
     summary, calls = outcome.summary.as_json(), outcome.summary.calls
     freedom = sum(sensor.freedom for sensor in calls)
-    row: dict[str, Any] = {"estimator": outcome.estimator, "precision": outcome.precision, "rmse": summary["rmse"]}
-    statistics = {"nis": (sum(sensor.statistic for sensor in calls) / freedom, freedom) if freedom else None, "nees": None}
+    row: dict[str, Any] = {
+        "estimator": outcome.estimator,
+        "precision": outcome.precision,
+        "rmse": summary["rmse"],
+    }
+    statistics = {
+        "nis": (sum(sensor.statistic for sensor in calls) / freedom, freedom) if freedom else None,
+        "nees": None,
+    }
     if outcome.nees:
         series = np.nan_to_num(np.array(outcome.nees), nan=1e100, posinf=1e100).clip(max=1e100)
-        statistics["nees"] = float(series.mean()), outcome.nees_freedom * _independent_samples(series)
+        statistics["nees"] = (
+            float(series.mean()),
+            outcome.nees_freedom * _independent_samples(series),
+        )
     for name, measured in statistics.items():
         bounds = measured and chi_squared_bounds(measured[1])
         judged = measured and bounds and verdict(measured[0], bounds)
@@ -165,15 +195,28 @@ def compare(
             variant = project.with_options(estimator=estimator, precision=precision)
             try:
                 library = Library(variant.lower())
-                outcome = Outcome(estimator, precision, Summary(library.interface), not variant.estimator.exact_when_linear)
+                outcome = Outcome(
+                    estimator,
+                    precision,
+                    Summary(library.interface),
+                    not variant.estimator.exact_when_linear,
+                )
                 for run, rows in enumerate(cases):
-                    progress.update((index + run / len(cases)) / len(variants), f"{estimator} {precision}")
+                    progress.update(
+                        (index + run / len(cases)) / len(variants), f"{estimator} {precision}"
+                    )
                     _replay(outcome, library, probe, setup, rows, run + 1)
                 outcomes.append(outcome)
             except UsageError:
                 raise
             except NkfError as fault:
-                refusals.append({"estimator": estimator, "precision": precision, "reason": fault.diagnostics[0].message})
+                refusals.append(
+                    {
+                        "estimator": estimator,
+                        "precision": precision,
+                        "reason": fault.diagnostics[0].message,
+                    }
+                )
     by_variant = {(outcome.estimator, outcome.precision): outcome for outcome in outcomes}
     single_precision = [
         _judge_single_precision(probe, double, by_variant[name, "f32"])
@@ -184,7 +227,9 @@ def compare(
     if plot is not None and outcomes:
         from nkf.host.plots import draw_comparison
 
-        draw_comparison(plot, probe, cases, {f"{o.estimator} {o.precision}": o.states for o in outcomes})
+        draw_comparison(
+            plot, probe, cases, {f"{o.estimator} {o.precision}": o.states for o in outcomes}
+        )
     return {
         "runs": len(cases),
         "rows": len(cases[0]),

@@ -90,7 +90,9 @@ class Filter:
     @property
     def sensors(self) -> dict[str, list[str]]:
         """For each measurement invariant, the name of each of its readings."""
-        return {sensor.name: component_labels(sensor.readings) for sensor in self._interface.sensors}
+        return {
+            sensor.name: component_labels(sensor.readings) for sensor in self._interface.sensors
+        }
 
     @property
     def state(self) -> Array:
@@ -111,13 +113,22 @@ class Filter:
         return dict(self._noise)
 
     def init(self, state: ArrayLike, covariance: ArrayLike) -> None:
-        """Start again, keeping the noise. `covariance` is a matrix, its diagonal, or one variance."""
+        """Start again, keeping the noise. `covariance` is a matrix, a diagonal or one variance."""
         size, matrix = self._library.freedom, np.asarray(covariance, float)
         if matrix.ndim < 2:
-            matrix = np.diag(np.full(size, matrix) if matrix.ndim == 0 else _shaped(matrix, (size,), "the variances"))
-        start = _shaped(state, (self._library.size,), "the state"), _shaped(matrix, (size, size), "the covariance")
+            matrix = np.diag(
+                np.full(size, matrix)
+                if matrix.ndim == 0
+                else _shaped(matrix, (size,), "the variances")
+            )
+        start = (
+            _shaped(state, (self._library.size,), "the state"),
+            _shaped(matrix, (size, size), "the covariance"),
+        )
         if self._library.call("Reset", *start) is not Status.OK:
-            raise ValueError("the state must be finite, and the covariance one that this estimator can hold")
+            raise ValueError(
+                "the state must be finite, and the covariance one that this estimator can hold"
+            )
         self._library.call("Init", *start)
         self._library.set_noise(self._noise)
 
@@ -136,14 +147,20 @@ class Filter:
         def value(extra: Variable) -> Array:
             if extra.name not in given and not extra.unused:
                 raise TypeError(f"'{model.name}' needs the extra '{extra.name}'")
-            return _shaped(given.get(extra.name, np.zeros(extra.size)), (extra.size,), f"'{extra.name}'")
+            return _shaped(
+                given.get(extra.name, np.zeros(extra.size)), (extra.size,), f"'{extra.name}'"
+            )
 
         return [value(extra) for extra in model.extras]
 
     def predict(self, /, **extras: ArrayLike) -> Status:
-        return self._library.step(0, np.concatenate([[], *self._extras(self._interface.process, extras)]))
+        return self._library.step(
+            0, np.concatenate([[], *self._extras(self._interface.process, extras)])
+        )
 
-    def update(self, readings: ArrayLike, sensor: str | None = None, /, **extras: ArrayLike) -> Status:
+    def update(
+        self, readings: ArrayLike, sensor: str | None = None, /, **extras: ArrayLike
+    ) -> Status:
         """NaN marks a reading that was not measured. With one sensor, its name may be left out."""
         names = list(self.sensors)
         sensor = names[0] if sensor is None and len(names) == 1 else sensor
@@ -151,9 +168,13 @@ class Filter:
             raise TypeError(f"name the sensor, as one of {names}")
         z = _shaped(readings, (len(self.sensors[sensor]),), "the readings")
         model = self._interface.sensors[names.index(sensor)]
-        return self._library.step(1 + names.index(sensor), np.concatenate([z, *self._extras(model, extras)]))
+        return self._library.step(
+            1 + names.index(sensor), np.concatenate([z, *self._extras(model, extras)])
+        )
 
-    def replay(self, times: ArrayLike, columns: Mapping[str, ArrayLike], smooth: bool = False) -> Replay:
+    def replay(
+        self, times: ArrayLike, columns: Mapping[str, ArrayLike], smooth: bool = False
+    ) -> Replay:
         """Go on from the present estimate through rows, as `nkf run` does through a log.
 
         `columns` holds readings, extras and `true_<state>`, each with a row for each time. An extra

@@ -21,8 +21,14 @@ from nkf.emit.source import write_files
 from nkf.host.toolchain import run_tool, write_sources
 
 _TARGETS = {
-    "Cortex-M4F": ("arm-none-eabi-", ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"]),
-    "rv32imfd": ("riscv64-unknown-elf-", ["-march=rv32imafd", "-mabi=ilp32d", "--specs=picolibc.specs"]),
+    "Cortex-M4F": (
+        "arm-none-eabi-",
+        ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"],
+    ),
+    "rv32imfd": (
+        "riscv64-unknown-elf-",
+        ["-march=rv32imafd", "-mabi=ilp32d", "--specs=picolibc.specs"],
+    ),
 }
 # Multiply-adds of each kernel if no entry is zero, from its integer arguments.
 _KERNELS: dict[str, Callable[..., int]] = {
@@ -46,7 +52,9 @@ def _count(block: Block, outer_trips: int = 1) -> Counter[str]:
     total: Counter[str] = Counter()
     for op in block.ops:
         if isinstance(op, scf.IfOp):
-            total += max((_count(b, outer_trips) for r in op.regions for b in r.blocks), key=Counter.total)
+            total += max(
+                (_count(b, outer_trips) for r in op.regions for b in r.blocks), key=Counter.total
+            )
         elif isinstance(op, scf.ForOp):
             trips = _integer(op.ub) or (outer_trips + 1) // 2
             total += Counter({kind: n * trips for kind, n in _count(op.body.block, trips).items()})
@@ -59,14 +67,18 @@ def _count(block: Block, outer_trips: int = 1) -> Counter[str]:
             total["additions"] += isinstance(op, arith.AddfOp | arith.SubfOp | math.FmaOp)
             total["multiplications"] += isinstance(op, arith.MulfOp | math.FmaOp)
             total["divisions"] += isinstance(op, arith.DivfOp)
-            total["functions"] += op.dialect_name() == "math" and not isinstance(op, math.FmaOp | math.AbsFOp)
+            total["functions"] += op.dialect_name() == "math" and not isinstance(
+                op, math.FmaOp | math.AbsFOp
+            )
     return total
 
 
 def steps_of(interface: Interface) -> dict[str, str]:
     """The symbol of the function that does each model's work."""
     only = len(interface.sensors) == 1
-    updates = {s.name: "filterUpdate" if only else f"filterUpdate_{s.name}" for s in interface.sensors}
+    updates = {
+        s.name: "filterUpdate" if only else f"filterUpdate_{s.name}" for s in interface.sensors
+    }
     return {interface.process.name: "filterPredict", **updates}
 
 
@@ -74,17 +86,24 @@ def operations(module: ModuleOp, interface: Interface) -> dict[str, dict[str, in
     """For each model. A kernel counts as if its matrices had no zeros."""
     functions = {op.sym_name.data: op for op in module.ops if isinstance(op, func.FuncOp)}
     kinds = ("additions", "multiplications", "divisions", "functions")
-    counts = {name: _count(functions[symbol].body.block) for name, symbol in steps_of(interface).items()}
+    counts = {
+        name: _count(functions[symbol].body.block) for name, symbol in steps_of(interface).items()
+    }
     return {name: {kind: counted[kind] for kind in kinds} for name, counted in counts.items()}
 
 
 def _deepest_stack(graph: str, root: str) -> int:
     """From GCC's call graph. It cannot see inside the C library."""
-    frames = {n: int(size) for n, size in re.findall(r'node: \{ title: "([^"]+)" label: "[^"]*?(\d+) bytes', graph)}
+    frames = {
+        n: int(size)
+        for n, size in re.findall(r'node: \{ title: "([^"]+)" label: "[^"]*?(\d+) bytes', graph)
+    }
     calls = re.findall(r'edge: \{ sourcename: "([^"]+)" targetname: "([^"]+)"', graph)
 
     def depth(name: str) -> int:
-        return frames.get(name, 0) + max((depth(b) for b in {b for a, b in calls if a == name}), default=0)
+        return frames.get(name, 0) + max(
+            (depth(b) for b in {b for a, b in calls if a == name}), default=0
+        )
 
     return depth(root)
 
@@ -100,14 +119,39 @@ def cross_compile(module: ModuleOp, interface: Interface) -> dict[str, dict[str,
             folder, gcc = Path(name), [f"{tools}gcc", *machine, "-std=c99", "-O2"]
             (source,) = write_sources(folder, write_files(module))
             try:
-                run_tool([*gcc, "-ffunction-sections", "-fdata-sections", "-fcallgraph-info=su", "-c", source, "-o", "f.o"], folder)
+                run_tool(
+                    [
+                        *gcc,
+                        "-ffunction-sections",
+                        "-fdata-sections",
+                        "-fcallgraph-info=su",
+                        "-c",
+                        source,
+                        "-o",
+                        "f.o",
+                    ],
+                    folder,
+                )
                 keep = [f"-Wl,--undefined={root}" for root in roots]
-                layout = ["-Wl,--gc-sections,--defsym=__flash_size=0x10000000", f"-Wl,--entry={roots[0]}"]
-                run_tool([*gcc, "-nostartfiles", *layout, *keep, "f.o", "-lm", "-o", "f.elf"], folder)
+                layout = [
+                    "-Wl,--gc-sections,--defsym=__flash_size=0x10000000",
+                    f"-Wl,--entry={roots[0]}",
+                ]
+                run_tool(
+                    [*gcc, "-nostartfiles", *layout, *keep, "f.o", "-lm", "-o", "f.elf"], folder
+                )
                 text, data = run_tool([f"{tools}size", "f.elf"], folder).splitlines()[1].split()[:2]
             except NkfError as fault:
-                warn(f"cannot measure for {target}: {fault.diagnostics[0].message}", None, None, *fault.diagnostics[0].notes[:2])
+                warn(
+                    f"cannot measure for {target}: {fault.diagnostics[0].message}",
+                    None,
+                    None,
+                    *fault.diagnostics[0].notes[:2],
+                )
                 continue
             graph = (folder / "f.ci").read_text(errors="replace")
-            found[target] = {"flash": int(text) + int(data), "stack": max(_deepest_stack(graph, r) for r in roots)}
+            found[target] = {
+                "flash": int(text) + int(data),
+                "stack": max(_deepest_stack(graph, r) for r in roots),
+            }
     return found

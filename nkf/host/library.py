@@ -119,7 +119,10 @@ class Library:
 
     def replay(self, steps: Array, arguments: Array, *wanted: str) -> Trace:
         """Run the row loop. `wanted` names the fields of `Trace` to fill, besides the first two."""
-        steps, arguments = np.ascontiguousarray(steps, float), np.ascontiguousarray(arguments, float)
+        steps, arguments = (
+            np.ascontiguousarray(steps, float),
+            np.ascontiguousarray(arguments, float),
+        )
         rows, sensors, n, f = len(steps), len(self.interface.sensors), self.size, self.freedom
         assert arguments.shape == (rows, self.starts[-1])
         shapes = {
@@ -131,7 +134,9 @@ class Library:
         }
         optional = [np.empty((rows * (name in wanted), *shape)) for name, shape in shapes.items()]
         status, statistics = np.empty((rows, 1 + sensors), np.int8), np.zeros((rows, sensors, 3))
-        pointers = [_pointer(array if len(array) else None) for array in (status, statistics, *optional)]
+        pointers = [
+            _pointer(array if len(array) else None) for array in (status, statistics, *optional)
+        ]
         outputs, scratch = (ctypes.c_void_p * len(pointers))(*pointers), np.empty((f, f))
         inputs = (ctypes.c_long(rows), _pointer(steps), _pointer(arguments))
         self._run(self._c.host_replay, self._self, *inputs, outputs, _pointer(scratch))
@@ -141,7 +146,9 @@ class Library:
         """Call `filter<name>(self, in, out)` on each row, as `host_map` describes."""
         rows, out = np.array(rows, np.float64, order="C"), np.empty((len(rows), out_width))
         sizes = (_pointer(rows), rows.shape[1], _pointer(out), out_width, fed_back)
-        self._run(self._c.host_map, self.function(name), self._self, ctypes.c_long(len(rows)), *sizes)
+        self._run(
+            self._c.host_map, self.function(name), self._self, ctypes.c_long(len(rows)), *sizes
+        )
         return out
 
     def format_rows(self, origin: int, times: Array, values: Array) -> bytes:
@@ -149,5 +156,12 @@ class Library:
         times, values = np.ascontiguousarray(times, float), np.ascontiguousarray(values, float)
         text = np.empty(32 * len(times) * (values.shape[1] + 2), np.uint8)
         digits = 9 if self.real is np.float32 else 17
-        rows = (ctypes.c_long(len(times)), ctypes.c_longlong(origin), _pointer(times), _pointer(values))
-        return text[: self._c.host_write_rows(_pointer(text), *rows, values.shape[1], digits)].tobytes()
+        rows = (
+            ctypes.c_long(len(times)),
+            ctypes.c_longlong(origin),
+            _pointer(times),
+            _pointer(values),
+        )
+        return text[
+            : self._c.host_write_rows(_pointer(text), *rows, values.shape[1], digits)
+        ].tobytes()

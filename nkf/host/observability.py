@@ -18,30 +18,46 @@ _STEPS = (0.1, 0.03, 0.01, 0.1, 0.03, 0.001, 0.3, 1e-4)
 _RANK_TOLERANCE = 1e-10
 
 
-def _extras(probe: Probe, rows: int, random: np.random.Generator, signed: bool) -> Mapping[str, Array]:
-    columns = {name: random.uniform(0.5, 1.5, (rows, extra.size)) for name, extra in extras_of(probe.interface).items()}
-    return {name: column * (random.choice([-1, 1], column.shape) if signed else 1) for name, column in columns.items()}
+def _extras(
+    probe: Probe, rows: int, random: np.random.Generator, signed: bool
+) -> Mapping[str, Array]:
+    columns = {
+        name: random.uniform(0.5, 1.5, (rows, extra.size))
+        for name, extra in extras_of(probe.interface).items()
+    }
+    return {
+        name: column * (random.choice([-1, 1], column.shape) if signed else 1)
+        for name, column in columns.items()
+    }
 
 
-def _trial(probe: Probe, setup: Setup, dt: float, random: np.random.Generator, signed: bool) -> Array | None:
+def _trial(
+    probe: Probe, setup: Setup, dt: float, random: np.random.Generator, signed: bool
+) -> Array | None:
     """The blind directions along one noise-free path, or None if the model has no value on it."""
     size = probe.library.freedom
     count = min(max(40, 3 * size), 200)
     columns = _extras(probe, count, random, signed)
-    rows = RowMaker(probe.interface, setup.extras).make(np.arange(count) * dt, np.full(count, dt), columns)
+    rows = RowMaker(probe.interface, setup.extras).make(
+        np.arange(count, dtype=np.float64) * dt, np.full(count, dt), columns
+    )
     states = np.tile(probe.plus(setup.state[None], random.uniform(0.2, 0.9, (1, size))), (count, 1))
     extras = probe.extras(0, rows.arguments)
     states[1:] = probe.evaluate(0, states[1:], extras[1:], chained=True)
     transitions = probe.jacobian(0, states[:-1], extras[1:])
     sensors = range(1, len(probe.formulas))
-    sensitivities = np.hstack([probe.jacobian(m, states, probe.extras(m, rows.arguments)) for m in sensors])
+    sensitivities = np.hstack(
+        [probe.jacobian(m, states, probe.extras(m, rows.arguments)) for m in sensors]
+    )
 
     seen, flow, used = np.zeros((size, size)), np.eye(size), 0
     for sensitivity, transition in zip(sensitivities, transitions, strict=False):
         if not (np.isfinite(sensitivity).all() and np.abs(flow).max() < 1e6):
             break
         lengths = np.linalg.norm(sensitivity, axis=1, keepdims=True)
-        seen = np.linalg.qr(np.vstack([seen, sensitivity / np.where(lengths > 0, lengths, 1) @ flow]), mode="r")
+        seen = np.linalg.qr(
+            np.vstack([seen, sensitivity / np.where(lengths > 0, lengths, 1) @ flow]), mode="r"
+        )
         flow, used = transition @ flow, used + 1
     if used < min(count - 1, size + 1):
         return None
@@ -88,10 +104,17 @@ def observability(probe: Probe, setup: Setup) -> dict[str, Any]:
     for index, direction in enumerate(best):
         involved = np.flatnonzero(direction)
         unit = direction / direction[involved[0]]
-        is_fixed = bool(others) and all(np.allclose(o[index] / (o[index][involved[0]] or 1), unit, 1e-3) for o in others)
+        is_fixed = bool(others) and all(
+            np.allclose(o[index] / (o[index][involved[0]] or 1), unit, 1e-3) for o in others
+        )
         if len(involved) == 1:
             states.append(labels[involved[0]])
         else:
             weights = unit[involved].round(6).tolist() if is_fixed else None
             combinations.append({"states": [labels[i] for i in involved], "direction": weights})
-    return {"rank": len(labels) - len(best), "size": len(labels), "unobservable": states, "combinations": combinations}
+    return {
+        "rank": len(labels) - len(best),
+        "size": len(labels),
+        "unobservable": states,
+        "combinations": combinations,
+    }

@@ -64,34 +64,54 @@ def _shown(variable: Variable, values: Array) -> Iterator[tuple[str, Array, floa
 
 
 def _angle_deviations(quaternions: Array, variances: Array) -> Array:
-    """Of roll, pitch and yaw in degrees, from the variances about the body's axes taken as independent."""
+    """Of roll, pitch and yaw in degrees, taking errors about the body's axes as independent."""
     roll, pitch, _ = roll_pitch_yaw(quaternions).T
     x, y, z = variances.T
     across = np.sin(roll) ** 2 * y + np.cos(roll) ** 2 * z
-    spread = [x + np.tan(pitch) ** 2 * across, np.cos(roll) ** 2 * y + np.sin(roll) ** 2 * z, across / np.cos(pitch) ** 2]
+    spread = [
+        x + np.tan(pitch) ** 2 * across,
+        np.cos(roll) ** 2 * y + np.sin(roll) ** 2 * z,
+        across / np.cos(pitch) ** 2,
+    ]
     return np.minimum(np.degrees(np.sqrt(np.column_stack(spread))), 90)
 
 
 def _panels(probe: Probe, rows: Rows, states: Array, variances: Array | None) -> list[_Panel]:
     variables, panels = probe.interface.states, list[_Panel]()
-    for (variable, part), (_, freedoms) in zip(slices(variables), slices(variables, True), strict=True):
+    for (variable, part), (_, freedoms) in zip(
+        slices(variables), slices(variables, True), strict=True
+    ):
         deviations = [None] * variable.freedom
         if variances is not None and variable.kind == "orientation":
             deviations = _angle_deviations(states[:, part], variances[:, freedoms]).T
         elif variances is not None:
             deviations = np.sqrt(np.abs(variances[:, freedoms])).T
-        curves = zip(_shown(variable, states[:, part]), _shown(variable, rows.truth[:, part]), deviations, strict=True)
-        panels += [_Panel(label, curve, d, truth, {}, period) for (label, curve, period), (_, truth, _), d in curves]
+        curves = zip(
+            _shown(variable, states[:, part]),
+            _shown(variable, rows.truth[:, part]),
+            deviations,
+            strict=True,
+        )
+        panels += [
+            _Panel(label, curve, d, truth, {}, period)
+            for (label, curve, period), (_, truth, _), d in curves
+        ]
     for model, sensor in enumerate(probe.interface.sensors, start=1):
         expected = probe.evaluate(model, states, probe.extras(model, rows.arguments))
         measured = rows.arguments[:, probe.library.starts[model] :]
         for variable, part in slices(sensor.readings):
-            curves = zip(_shown(variable, expected[:, part]), _shown(variable, measured[:, part]), strict=True)
+            curves = zip(
+                _shown(variable, expected[:, part]),
+                _shown(variable, measured[:, part]),
+                strict=True,
+            )
             for (label, curve, period), (_, readings, _) in curves:
                 if not np.isfinite(readings).any():
                     continue
                 # A reading of a state itself goes on that state's panel.
-                home = next((p for p in panels if np.array_equal(p.estimate, curve) and curve.any()), None)
+                home = next(
+                    (p for p in panels if np.array_equal(p.estimate, curve) and curve.any()), None
+                )
                 if home is None:
                     panels.append(home := _Panel(label, curve, period=period))
                 home.readings[label] = readings
@@ -123,8 +143,19 @@ def _axes(title: str, count: int) -> tuple[Any, list[Any]]:
 
 
 def _save(figure: Any, path: Path) -> None:
-    entries = {label: line for axes in figure.axes for line, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 6), frameon=False, markerscale=2)
+    entries = {
+        label: line
+        for axes in figure.axes
+        for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=min(len(entries), 6),
+        frameon=False,
+        markerscale=2,
+    )
     figure.align_ylabels()
     with replacing(path) as stream:
         figure.savefig(stream, format=path.suffix[1:].lower(), dpi=100)
@@ -142,12 +173,18 @@ def _limits(panel: _Panel) -> tuple[float, float] | None:
     ranges += [] if panel.truth is None else [(panel.truth, 0.0)]
     if panel.deviation is not None:
         ranges += [(panel.estimate + sign * 2 * panel.deviation, 5.0) for sign in (-1, 1)]
-    ends = [np.percentile(v[np.isfinite(v)], [cut, 100 - cut]) for v, cut in ranges if np.isfinite(v).any()]
+    ends = [
+        np.percentile(v[np.isfinite(v)], [cut, 100 - cut])
+        for v, cut in ranges
+        if np.isfinite(v).any()
+    ]
     low, high = (float(np.min(ends)), float(np.max(ends))) if ends else (0, 0)
     return (low - 0.08 * (high - low), high + 0.08 * (high - low)) if high > low else None
 
 
-def draw_run(path: Path, title: str, probe: Probe, rows: Rows, states: Array, variances: Array | None) -> None:
+def draw_run(
+    path: Path, title: str, probe: Probe, rows: Rows, states: Array, variances: Array | None
+) -> None:
     """Without variances, the states are a simulation's truth."""
     panels = _at_most(_panels(probe, rows, states, variances))
     figure, grid = _axes(title, len(panels))
@@ -158,41 +195,80 @@ def draw_run(path: Path, title: str, probe: Probe, rows: Rows, states: Array, va
         for index, values in enumerate(panel.readings.values()):
             at = np.flatnonzero(np.isfinite(values))
             at = at[:: math.ceil(len(at) / _MOST_POINTS)]
-            style = {"color": _READINGS[index % 3], "alpha": 0.55, "markersize": 3, "markeredgewidth": 0, "rasterized": True}
-            axes.plot(rows.time[at], values[at], ".", label="readings" if index == 0 else None, **style)
+            style = {
+                "color": _READINGS[index % 3],
+                "alpha": 0.55,
+                "markersize": 3,
+                "markeredgewidth": 0,
+                "rasterized": True,
+            }
+            axes.plot(
+                rows.time[at], values[at], ".", label="readings" if index == 0 else None, **style
+            )
         estimate = _broken(panel.estimate[some], panel.period)
         if panel.deviation is not None:
             band = 2 * panel.deviation[some]
-            axes.fill_between(time, estimate - band, estimate + band, color=_ESTIMATE, alpha=0.2, linewidth=0, label="±2σ", zorder=2)
-        axes.plot(time, estimate, color=_ESTIMATE, linewidth=1.3, label="truth" if variances is None else "estimate")
+            axes.fill_between(
+                time,
+                estimate - band,
+                estimate + band,
+                color=_ESTIMATE,
+                alpha=0.2,
+                linewidth=0,
+                label="±2σ",
+                zorder=2,
+            )
+        axes.plot(
+            time,
+            estimate,
+            color=_ESTIMATE,
+            linewidth=1.3,
+            label="truth" if variances is None else "estimate",
+        )
         if variances is not None and panel.truth is not None and np.isfinite(panel.truth).any():
-            axes.plot(time, _broken(panel.truth[some], panel.period), "--", color=_TRUTH, linewidth=0.9, label="truth")
+            axes.plot(
+                time,
+                _broken(panel.truth[some], panel.period),
+                "--",
+                color=_TRUTH,
+                linewidth=0.9,
+                label="truth",
+            )
         if limits := _limits(panel):
             axes.set_ylim(limits)
     _save(figure, path)
 
 
-def draw_comparison(path: Path, probe: Probe, cases: Sequence[Rows], estimates: Mapping[str, Sequence[Array]]) -> None:
-    """Each variant's error over time: from the truth if there is any, or else from the first variant."""
+def draw_comparison(
+    path: Path, probe: Probe, cases: Sequence[Rows], estimates: Mapping[str, Sequence[Array]]
+) -> None:
+    """Each variant's error over time, from the truth or else from the first variant."""
     has_truth = np.isfinite(cases[0].truth).any()
     references = [rows.truth for rows in cases] if has_truth else next(iter(estimates.values()))
     curves: dict[str, dict[str, Array]] = {}
     for variant, runs in list(estimates.items())[0 if has_truth else 1 :] or estimates.items():
-        found = [errors(probe.interface.states, *pair) for pair in zip(runs, references, strict=True)]
+        found = [
+            errors(probe.interface.states, *pair) for pair in zip(runs, references, strict=True)
+        ]
         for label in found[0]:
             size = np.sqrt(np.mean([run[label] ** 2 for run in found], axis=0))
             if np.isfinite(size).any():
                 curves.setdefault(label, {})[variant] = size
     what = "error" if has_truth else f"distance from {next(iter(estimates))}"
     labels = _at_most(list(curves))
-    figure, grid = _axes(f"RMS {what} over {len(cases)} runs" if len(cases) > 1 else what.capitalize(), len(labels))
+    figure, grid = _axes(
+        f"RMS {what} over {len(cases)} runs" if len(cases) > 1 else what.capitalize(), len(labels)
+    )
     names = list(dict.fromkeys(variant.rpartition(" ")[0] for variant in estimates))
     some = slice(None, None, math.ceil(len(cases[0]) / _MOST_POINTS))
     for axes, label in zip(grid, labels, strict=True):
         axes.set_ylabel(label)
         for variant, size in curves[label].items():
             name, _, precision = variant.rpartition(" ")
-            style = {"color": f"C{names.index(name) % 10}", "linestyle": ":" if precision == "f32" else "-"}
+            style = {
+                "color": f"C{names.index(name) % 10}",
+                "linestyle": ":" if precision == "f32" else "-",
+            }
             axes.plot(cases[0].time[some], size[some], linewidth=1.1, label=variant, **style)
         if len(cases) > 1:
             axes.set_yscale("log")

@@ -46,12 +46,17 @@ class _Exporter(Estimator):
     def extend(self, api: Api) -> None:
         space = api.system.states
 
-        def export(name: str, sizes: Sequence[int], length: int, body: Callable[..., Matrix]) -> None:
+        def export(
+            name: str, sizes: Sequence[int], length: int, body: Callable[..., Matrix]
+        ) -> None:
             def function(step: Step, given: Value, out: Value) -> None:
                 numbers = iter([step.builder.load(given, i) for i in range(sum(sizes))])
                 body(step, *([next(numbers) for _ in range(size)] for size in sizes)).store(out)
 
-            arrays = [(Parameter("given"), api.array(sum(sizes))), (Parameter("out", writable=True), api.array(length))]
+            arrays = [
+                (Parameter("given"), api.array(sum(sizes))),
+                (Parameter("out", writable=True), api.array(length)),
+            ]
             api.function(name, Signature(name, reads_only=True), arrays, function)
 
         def plus(step: Step, point: list[Value], offset: list[Value]) -> Matrix:
@@ -65,17 +70,32 @@ class _Exporter(Estimator):
         export("Minus", [space.size, space.size], space.freedom, minus)
         for index, formula in enumerate((api.system.process, *api.system.sensors)):
             sizes = [space.size, formula.inputs.size]
-            export(f"Sample{index}", [*sizes, len(formula.sources)], formula.outputs.size, partial(_sample, formula))
-            export(f"Jacobian{index}", sizes, formula.outputs.freedom * space.freedom, partial(_jacobian, formula))
+            export(
+                f"Sample{index}",
+                [*sizes, len(formula.sources)],
+                formula.outputs.size,
+                partial(_sample, formula),
+            )
+            export(
+                f"Jacobian{index}",
+                sizes,
+                formula.outputs.freedom * space.freedom,
+                partial(_jacobian, formula),
+            )
 
 
 def _model(formula: Formula, step: Step, extras: list[Value]) -> Model:
     return ModelStep(step.builder, step.system, step.fields, formula, extras).model
 
 
-def _sample(formula: Formula, step: Step, state: list[Value], extras: list[Value], draws: list[Value]) -> Matrix:
+def _sample(
+    formula: Formula, step: Step, state: list[Value], extras: list[Value], draws: list[Value]
+) -> Matrix:
     model = _model(formula, step, extras)
-    noise = [step.builder.select(w.equals(0), 0, w * v.sqrt()) for w, v in zip(draws, model.variances(state), strict=True)]
+    noise = [
+        step.builder.select(w.equals(0), 0, w * v.sqrt())
+        for w, v in zip(draws, model.variances(state), strict=True)
+    ]
     return Matrix.row_of(step.builder, model.outputs.project(model(state, noise)))
 
 
@@ -89,7 +109,9 @@ class Probe:
     def __init__(self, project: Project, warn: bool = False) -> None:
         """Set `warn` unless the model's warnings have been shown already."""
         systems: list[System] = []
-        plain = project.with_options(precision="f64", diff="auto", optimize="size", gate=None, dense=False)
+        plain = project.with_options(
+            precision="f64", diff="auto", optimize="size", gate=None, dense=False
+        )
         with nullcontext() if warn else quietly():
             self.library = Library(plain.lower(_Exporter(systems.append)))
         self.interface = self.library.interface
@@ -99,7 +121,10 @@ class Probe:
     def extras(self, model: int, arguments: Array) -> Array:
         """One model's extras, out of rows as a replay takes them."""
         invariant = (self.interface.process, *self.interface.sensors)[model]
-        return arguments[:, self.library.starts[model] + width(invariant.readings) : self.library.starts[model + 1]]
+        return arguments[
+            :,
+            self.library.starts[model] + width(invariant.readings) : self.library.starts[model + 1],
+        ]
 
     def plus(self, points: Array, offsets: Array) -> Array:
         return self.library.map("Plus", np.hstack([points, offsets]), self.library.size)
@@ -107,7 +132,14 @@ class Probe:
     def minus(self, points: Array, references: Array) -> Array:
         return self.library.map("Minus", np.hstack([points, references]), self.library.freedom)
 
-    def evaluate(self, model: int, states: Array, extras: Array, draws: Array | None = None, chained: bool = False) -> Array:
+    def evaluate(
+        self,
+        model: int,
+        states: Array,
+        extras: Array,
+        draws: Array | None = None,
+        chained: bool = False,
+    ) -> Array:
         """`draws` has a number of unit variance for each noise source.
 
         If `chained`, each row's result takes the place of the next row's state.
@@ -115,9 +147,13 @@ class Probe:
         formula = self.formulas[model]
         draws = np.zeros((len(states), len(formula.sources))) if draws is None else draws
         size = formula.outputs.size
-        return self.library.map(f"Sample{model}", np.hstack([states, extras, draws]), size, size * chained)
+        return self.library.map(
+            f"Sample{model}", np.hstack([states, extras, draws]), size, size * chained
+        )
 
     def jacobian(self, model: int, states: Array, extras: Array) -> Array:
         shape = (self.formulas[model].outputs.freedom, self.library.freedom)
-        flat = self.library.map(f"Jacobian{model}", np.hstack([states, extras]), shape[0] * shape[1])
+        flat = self.library.map(
+            f"Jacobian{model}", np.hstack([states, extras]), shape[0] * shape[1]
+        )
         return flat.reshape(-1, *shape)

@@ -22,7 +22,12 @@ class Progress:
         self._next = time.monotonic() + (0.1 if self._on_terminal else 3.0)
         share = "" if fraction is None else f" {100 * fraction:3.0f}%"
         text = f"{self.label}{share} {detail}".rstrip()
-        print(f"\r\033[K{text}" if self._on_terminal else f"{text}\n", end="", file=sys.stderr, flush=True)
+        print(
+            f"\r\033[K{text}" if self._on_terminal else f"{text}\n",
+            end="",
+            file=sys.stderr,
+            flush=True,
+        )
         self._shown = True
 
     def __enter__(self) -> Self:

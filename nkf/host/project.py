@@ -23,7 +23,7 @@ from nkf.selection import Selection
 
 @contextmanager
 def without_collector() -> Iterator[None]:
-    """IR is many long-lived objects, and looking for cycles among them takes a third of the time."""
+    """IR is many long-lived objects, and looking for cycles among them only takes time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -24,11 +24,14 @@ from nkf.passes.expand_ad import ExpandAdPass
 
 def _pattern(jacobian: SSAValue) -> list[str]:
     """A row of characters for each row: `.` is zero, `1` one, `c` another constant, `x` varies."""
-    assert isinstance(op := jacobian.owner, matrix.FromEntriesOp)
+    op = jacobian.owner
+    assert isinstance(op, matrix.FromEntriesOp)
     rows = [["."] * op.shape.columns for _ in range(op.shape.rows)]
     for (i, j), entry in zip(op.positions, op.entries, strict=True):
         constant = entry.owner.value if isinstance(entry.owner, arith.ConstantOp) else None
-        rows[i][j] = "x" if not isinstance(constant, FloatAttr) else "1" if constant.value.data == 1 else "c"
+        rows[i][j] = (
+            "x" if not isinstance(constant, FloatAttr) else "1" if constant.value.data == 1 else "c"
+        )
     return ["".join(row) for row in rows]
 
 
@@ -38,22 +41,31 @@ def _jacobian_patterns(project: Project) -> list[list[str]]:
     with quietly():
         for step in (*plain.physics_passes(), Kalman(), ExpandAdPass()):
             step.apply(Context(), module)
-    return [_pattern(op.operands[1]) for op in module.walk() if isinstance(op, kalman.PredictOp | kalman.GainOp)]
+    return [
+        _pattern(op.operands[1])
+        for op in module.walk()
+        if isinstance(op, kalman.PredictOp | kalman.GainOp)
+    ]
 
 
 def _variables(variables: tuple[Variable, ...]) -> list[dict[str, Any]]:
-    return [{"name": v.name, "unit": v.unit, "size": v.size, "kind": v.kind or None} for v in variables]
+    return [
+        {"name": v.name, "unit": v.unit, "size": v.size, "kind": v.kind or None} for v in variables
+    ]
 
 
 def _ram(interface: Interface) -> int:
+    """The size of the structure. Only its end can have padding."""
     real = 4 if interface.settings.precision == "f32" else 8
-    return sum(math.prod(field.shape) * (4 if field.integer else real) for field in interface.fields)
+    total = sum(math.prod(f.shape) * (real if f.element == "real" else 4) for f in interface.fields)
+    return -(-total // real) * real
 
 
 def report(project: Project, options: RunOptions) -> dict[str, Any]:
     with Progress("analysing") as progress:
         module = project.lower()
-        assert (interface := interface_of(module)) is not None
+        interface = interface_of(module)
+        assert interface is not None
         setup = options.setup(interface)
         patterns, operations = _jacobian_patterns(project), footprint.operations(module, interface)
         progress.update(detail="observability")
@@ -83,7 +95,10 @@ def report(project: Project, options: RunOptions) -> dict[str, Any]:
         "states": _variables(interface.states),
         "process": process,
         "sensors": sensors,
-        "noise": [{"name": n.name, "value": n.value, "unit": n.unit, "role": n.role} for n in interface.noises],
+        "noise": [
+            {"name": n.name, "value": n.value, "unit": n.unit, "role": n.role}
+            for n in interface.noises
+        ],
         "ram": _ram(interface),
         "targets": targets,
         "observability": hidden,

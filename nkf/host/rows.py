@@ -62,9 +62,17 @@ class RowMaker:
 
     def lacking(self, available: Sequence[str] | frozenset[str]) -> list[str]:
         given = {*available, *self.constants}
-        return [name for name, extra in self.extras.items() if not extra.unused and name not in given]
+        return [
+            name for name, extra in self.extras.items() if not extra.unused and name not in given
+        ]
 
-    def make(self, time: Array, step: Array, columns: Mapping[str, Array], lines: NDArray[np.int64] | None = None) -> Rows:
+    def make(
+        self,
+        time: Array,
+        step: Array,
+        columns: Mapping[str, Array],
+        lines: NDArray[np.int64] | None = None,
+    ) -> Rows:
         """`columns` has a row for each time and a column for each component."""
         count = len(time)
         extras = {name: self.hold(name, columns[name]) for name in self.extras if name in columns}
@@ -80,9 +88,19 @@ class RowMaker:
                 if extra.kind == "step":
                     blocks.append(step[:, None])
                 else:
-                    blocks.append(np.zeros((count, extra.size)) if extra.unused else column(extras, extra.name, extra))
+                    blocks.append(
+                        np.zeros((count, extra.size))
+                        if extra.unused
+                        else column(extras, extra.name, extra)
+                    )
         truth = np.hstack([column(columns, TRUTH + s.name, s) for s in self.interface.states])
-        return Rows(time, step, np.hstack(blocks), truth, np.arange(1, count + 1) if lines is None else lines)
+        return Rows(
+            time,
+            step,
+            np.hstack(blocks),
+            truth,
+            np.arange(1, count + 1) if lines is None else lines,
+        )
 
 
 def channels_of(interface: Interface, only_extras: bool = False) -> list[Channel]:
@@ -94,10 +112,16 @@ def channels_of(interface: Interface, only_extras: bool = False) -> list[Channel
         variables += [replace(state, name=TRUTH + state.name) for state in interface.states]
     channels: dict[str, Channel] = {}
     for variable in variables:
-        channel = Channel(variable.name, Dimension.parse(variable.dimension), variable.size, variable.unit)
+        channel = Channel(
+            variable.name, Dimension.parse(variable.dimension), variable.size, variable.unit
+        )
         first = channels.setdefault(variable.name, channel)
         if (first.dimension, first.size) != (channel.dimension, channel.size):
-            raise error(f"'{variable.name}' has two types in the model, so one column cannot hold it", None, "rename one of them")
+            raise error(
+                f"'{variable.name}' has two types in the model, so one column cannot hold it",
+                None,
+                "rename one of them",
+            )
     return list(channels.values())
 
 
@@ -110,8 +134,14 @@ class LogRows:
         self.maker = maker
 
     def columns(self, values: Array) -> dict[str, Array]:
-        parts = np.split(values, np.cumsum([channel.size for channel in self.channels])[:-1], axis=1)
-        return {c.name: part for c, part in zip(self.channels, parts, strict=False) if c.name in self.log.found}
+        parts = np.split(
+            values, np.cumsum([channel.size for channel in self.channels])[:-1], axis=1
+        )
+        return {
+            c.name: part
+            for c, part in zip(self.channels, parts, strict=False)
+            if c.name in self.log.found
+        }
 
     def pieces(self, progress: Progress) -> Iterator[Rows]:
         # A piece is cut so that its covariances stay small even for a large filter.
@@ -146,10 +176,20 @@ def open_rows(
         for name in maker.lacking(log.found):
             help = advice(name, f"give --set {name}=VALUE, or --map {name}=COLUMN")
             raise error(f"the log has no column for the extra '{name}'", log.header_span, help)
-        readings = [] if only_extras else [r.name for sensor in interface.sensors for r in sensor.readings]
+        readings = (
+            [] if only_extras else [r.name for sensor in interface.sensors for r in sensor.readings]
+        )
         if absent := [name for name in dict.fromkeys(readings) if name not in log.found]:
             help = advice(absent[0], f"name a column with --map {absent[0]}=COLUMN")
             if log.found.isdisjoint(readings):
-                raise error(f"the log has no column for any measurement: {listed(absent)}", log.header_span, help)
-            warn(f"the log has no column for {listed(absent)}, which counts as not measured", log.header_span, help)
+                raise error(
+                    f"the log has no column for any measurement: {listed(absent)}",
+                    log.header_span,
+                    help,
+                )
+            warn(
+                f"the log has no column for {listed(absent)}, which counts as not measured",
+                log.header_span,
+                help,
+            )
         yield LogRows(log, channels, maker)

@@ -45,11 +45,16 @@ def csv_lines(library: Library, origin: int, times: Array, values: Array) -> Ite
 
 def require_smoothable(project: Project) -> None:
     if not project.estimator.exact_when_linear:
-        message = f"the smoother needs a Gaussian filter's covariances, which the {project.estimator.title} only samples"
+        message = (
+            "the smoother needs a Gaussian filter's covariances, "
+            f"which the {project.estimator.title} only samples"
+        )
         raise error(message, None, "smooth with another estimator")
 
 
-def _estimates(library: Library, log: LogRows, probe: Probe | None) -> Iterator[tuple[Rows, Trace, Array, Array]]:
+def _estimates(
+    library: Library, log: LogRows, probe: Probe | None
+) -> Iterator[tuple[Rows, Trace, Array, Array]]:
     """Pieces of the log with their states and variances. With a probe, the whole log smoothed."""
     if probe is not None:
         rows = log.whole()
@@ -88,11 +93,16 @@ def run(
         stream = output and stack.enter_context(replacing(output))
         if stream:
             variance_names = [f"{label}_var" for label in freedom_labels(interface.states)]
-            stream.write(",".join(["t", *component_labels(interface.states), *variance_names]).encode() + b"\n")
+            stream.write(
+                ",".join(["t", *component_labels(interface.states), *variance_names]).encode()
+                + b"\n"
+            )
         for rows, trace, states, variances in _estimates(library, log, probe if smooth else None):
             summary.add(rows, trace, states)
             if stream:
-                stream.writelines(csv_lines(library, log.log.origin, rows.time, np.hstack([states, variances])))
+                stream.writelines(
+                    csv_lines(library, log.log.origin, rows.time, np.hstack([states, variances]))
+                )
             if plot:
                 kept.append((rows, states, variances))
         if plot and probe:

@@ -30,7 +30,7 @@ class Start:
 
 
 def _numbers(option: str, text: str, count: int, dimension: str | None = None) -> Array:
-    """Numbers with commas between. A unit after the last is that of all. One number fills a vector."""
+    """Numbers with commas between, and perhaps one unit at the end. One number fills a vector."""
     matches = [_NUMBER_AND_UNIT.fullmatch(part) for part in text.replace("−", "-").split(",")]
     found = [match for match in matches if match is not None]
     if len(found) != len(matches) or any(match[2] for match in found[: -1 if dimension else None]):
@@ -60,7 +60,9 @@ def split_assignment(flag: str, text: str) -> tuple[str, str]:
 
 def unknown_name(flag: str, name: str, what: str, known: Sequence[str]) -> Exception:
     choices = f"choose from {listed(known)}" if known else "the model has none"
-    return error(f"{flag}: the model has no {what} '{name}'", None, did_you_mean(name, known) or choices)
+    return error(
+        f"{flag}: the model has no {what} '{name}'", None, did_you_mean(name, known) or choices
+    )
 
 
 def extras_of(interface: Interface) -> dict[str, Variable]:
@@ -93,10 +95,17 @@ class Setup:
         """From the texts of `--set` and `--init`."""
         setup, extras = Setup(), extras_of(interface)
         noises = [noise.name for noise in interface.noises]
-        steps = [e.name for m in (interface.process, *interface.sensors) for e in m.extras if e.kind == "step"]
+        steps = [
+            e.name
+            for m in (interface.process, *interface.sensors)
+            for e in m.extras
+            if e.kind == "step"
+        ]
         for name, text in (split_assignment("--set", setting) for setting in settings):
             if name in extras:
-                setup.extras[name] = _numbers(f"--set {name}", text, extras[name].size, extras[name].dimension)
+                setup.extras[name] = _numbers(
+                    f"--set {name}", text, extras[name].size, extras[name].dimension
+                )
             elif name.removeprefix("NOISE_") in noises:
                 setup.noise[name.removeprefix("NOISE_")] = variance_of("--set", name, text)
             elif name in steps:
@@ -107,7 +116,9 @@ class Setup:
         states = [state.name for state in interface.states]
         for name in given.keys() - states:
             raise unknown_name("--init", name, "state", states)
-        setup.starts = {state.name: _start(state, given.get(state.name)) for state in interface.states}
+        setup.starts = {
+            state.name: _start(state, given.get(state.name)) for state in interface.states
+        }
         return setup
 
     @property
@@ -119,10 +130,14 @@ class Setup:
         return np.concatenate([start.variance for start in self.starts.values()])
 
     def start(self, library: Library, state: Array | None = None) -> None:
-        status = library.call("Init", self.state if state is None else state, np.diag(self.variances))
+        status = library.call(
+            "Init", self.state if state is None else state, np.diag(self.variances)
+        )
         if status is not Status.OK or library.set_noise(self.noise) is not Status.OK:
             help = "each number must fit the precision, and some estimators need variances above 0"
-            raise error(f"the {library.interface.estimator} cannot start from these values", None, help)
+            raise error(
+                f"the {library.interface.estimator} cannot start from these values", None, help
+            )
 
 
 def _start(state: Variable, text: str | None) -> Start:

@@ -41,11 +41,17 @@ def _draw(random: np.random.Generator, source: NoiseSource, count: int) -> Array
             return random.standard_normal(count)
 
 
-def read_inputs(probe: Probe, setup: Setup, path: Path | None, mapping: Sequence[str], duration: float) -> Inputs:
+def read_inputs(
+    probe: Probe, setup: Setup, path: Path | None, mapping: Sequence[str], duration: float
+) -> Inputs:
     """The extras of a log, each held until its next row. The log's first row is time zero."""
     if path is None:
         for name in RowMaker(probe.interface, setup.extras).lacking([]):
-            raise error(f"the extra '{name}' has no value", None, f"give --set {name}=VALUE, or --inputs LOG.csv")
+            raise error(
+                f"the extra '{name}' has no value",
+                None,
+                f"give --set {name}=VALUE, or --inputs LOG.csv",
+            )
         return lambda times: {}
     with open_rows(path, probe.interface, setup.extras, mapping, only_extras=True) as log:
         chunks = list(log.log.chunks())
@@ -65,13 +71,25 @@ def read_inputs(probe: Probe, setup: Setup, path: Path | None, mapping: Sequence
 
 
 def simulate(
-    probe: Probe, setup: Setup, start: Array, steps: int, dt: float, random: np.random.Generator, inputs: Inputs
+    probe: Probe,
+    setup: Setup,
+    start: Array,
+    steps: int,
+    dt: float,
+    random: np.random.Generator,
+    inputs: Inputs,
 ) -> Iterator[Rows]:
     """`steps` rows. The first holds the start, and each later one follows a step of the process."""
     for formula in probe.formulas:
         for source in formula.sources:
             if source.distribution not in DISTRIBUTIONS:
-                warn(f"this {source.distribution} is simulated as a Gaussian with its mean and variance", source.span)
+                warn(
+                    (
+                        f"this {source.distribution} is simulated as a "
+                        "Gaussian with its mean and variance"
+                    ),
+                    source.span,
+                )
     probe.library.set_noise(setup.noise)
     maker, state = RowMaker(probe.interface, setup.extras), start
 
@@ -86,12 +104,20 @@ def simulate(
         rows = maker.make(time, np.where(index > 0, dt, 0.0), inputs(time), index + 2)
         truth, moving = np.tile(state, (len(index), 1)), slice(int(first == 0), None)
         extras = probe.extras(0, rows.arguments[moving])
-        truth[moving] = probe.evaluate(0, truth[moving], extras, draws(0, len(extras)), chained=True)
+        truth[moving] = probe.evaluate(
+            0, truth[moving], extras, draws(0, len(extras)), chained=True
+        )
         if not (finite := np.isfinite(truth).all(axis=1)).all():
             help = "try a smaller --dt or other --init values, and see that each extra has a value"
-            raise error(f"the simulated state is not finite at t = {time[np.argmin(finite)]:g} s", None, help)
+            raise error(
+                f"the simulated state is not finite at t = {time[np.argmin(finite)]:g} s",
+                None,
+                help,
+            )
         for model, sensor in enumerate(probe.interface.sensors, start=1):
-            readings = probe.evaluate(model, truth, probe.extras(model, rows.arguments), draws(model, len(index)))
+            readings = probe.evaluate(
+                model, truth, probe.extras(model, rows.arguments), draws(model, len(index))
+            )
             column = probe.library.starts[model]
             rows.arguments[:, column : column + width(sensor.readings)] = readings
         state = truth[-1]
@@ -101,19 +127,34 @@ def simulate(
 def write_log(probe: Probe, pieces: Iterator[Rows], steps: int, output: Path) -> None:
     """With a column for each reading, each extra that is used, and the truth of each state."""
     interface, columns = probe.interface, {}
-    for start, model in zip(probe.library.starts, (interface.process, *interface.sensors), strict=False):
+    for start, model in zip(
+        probe.library.starts, (interface.process, *interface.sensors), strict=False
+    ):
         for variable, part in slices((*model.readings, *model.extras)):
             if variable.kind != "step" and not variable.unused:
-                for label, index in zip(variable.labels(), range(part.start, part.stop), strict=True):
+                for label, index in zip(
+                    variable.labels(), range(part.start, part.stop), strict=True
+                ):
                     is_reading = variable in model.readings
-                    if columns.setdefault(label, (start + index, is_reading))[0] != start + index and (is_reading or columns[label][1]):
-                        raise error(f"two invariants use '{label}', one as a reading, so one column cannot hold it", None, "rename one of them")
+                    if columns.setdefault(label, (start + index, is_reading))[
+                        0
+                    ] != start + index and (is_reading or columns[label][1]):
+                        raise error(
+                            (
+                                f"two invariants use '{label}', one as a reading, "
+                                "so one column cannot hold it"
+                            ),
+                            None,
+                            "rename one of them",
+                        )
     for label in columns.keys() & {"t"}:
         raise error(f"'{label}' is the name of a log's time column", None, "rename it in the model")
     header = ["t", *columns, *(TRUTH + label for label in component_labels(interface.states))]
     with replacing(output) as stream, Progress("simulating") as progress:
         stream.write(",".join(header).encode() + b"\n")
         for rows in pieces:
-            values = np.hstack([rows.arguments[:, [index for index, _ in columns.values()]], rows.truth])
+            values = np.hstack(
+                [rows.arguments[:, [index for index, _ in columns.values()]], rows.truth]
+            )
             stream.writelines(csv_lines(probe.library, 0, rows.time, values))
             progress.update(int(rows.lines[-1]) / steps)

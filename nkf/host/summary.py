@@ -31,10 +31,15 @@ def verdict(ratio: float, bounds: tuple[float, float]) -> str:
     return f"slightly {side}" if 0.75 < ratio < 1.33 else side
 
 
-def slices(variables: tuple[Variable, ...], by_freedom: bool = False) -> Iterator[tuple[Variable, slice]]:
+def slices(
+    variables: tuple[Variable, ...], by_freedom: bool = False
+) -> Iterator[tuple[Variable, slice]]:
     start = 0
     for variable in variables:
-        yield variable, slice(start, start := start + (variable.freedom if by_freedom else variable.size))
+        yield (
+            variable,
+            slice(start, start := start + (variable.freedom if by_freedom else variable.size)),
+        )
 
 
 def errors(states: tuple[Variable, ...], estimate: Array, truth: Array) -> dict[str, Array]:
@@ -63,20 +68,34 @@ class _Calls:
     freedom: float = 0.0
 
     def as_json(self) -> dict[str, Any]:
-        failures = {s: n for s, n in self.statuses.items() if s not in (*SUCCESSES, Status.REJECTED)}
+        failures = {
+            s: n for s, n in self.statuses.items() if s not in (*SUCCESSES, Status.REJECTED)
+        }
         return {
             "used": self.used,
             "rejected": self.statuses[Status.REJECTED],
             "failed": sum(failures.values()),
             "recovered": self.statuses[Status.RECOVERED],
-            "failures": {s.name: {"count": n, "first_line": self.first_lines[s]} for s, n in failures.items()},
+            "failures": {
+                s.name: {"count": n, "first_line": self.first_lines[s]} for s, n in failures.items()
+            },
         }
 
     def consistency(self) -> dict[str, Any]:
         if not self.freedom:
-            return {"out_of_range": self.unmeasured, "nis": None, "nis_bounds": None, "verdict": "no readings"}
+            return {
+                "out_of_range": self.unmeasured,
+                "nis": None,
+                "nis_bounds": None,
+                "verdict": "no readings",
+            }
         ratio, bounds = self.statistic / self.freedom, chi_squared_bounds(self.freedom)
-        return {"out_of_range": self.unmeasured, "nis": ratio, "nis_bounds": bounds, "verdict": verdict(ratio, bounds)}
+        return {
+            "out_of_range": self.unmeasured,
+            "nis": ratio,
+            "nis_bounds": bounds,
+            "verdict": verdict(ratio, bounds),
+        }
 
 
 class Summary:
@@ -93,7 +112,9 @@ class Summary:
         self.seconds += float(rows.step.sum())
         for model, calls in enumerate(self.calls):
             status = trace.status[:, model]
-            for code, first, count in zip(*np.unique(status, return_index=True, return_counts=True), strict=True):
+            for code, first, count in zip(
+                *np.unique(status, return_index=True, return_counts=True), strict=True
+            ):
                 if code != NOT_CALLED:
                     calls.statuses[Status(code)] += int(count)
                     calls.first_lines.setdefault(Status(code), int(rows.lines[first]))
@@ -119,6 +140,11 @@ class Summary:
             "rows": self.rows,
             "seconds": self.seconds,
             "process": {"name": self.interface.process.name, **self.calls[0].as_json()},
-            "sensors": {sensor.name: calls.as_json() | calls.consistency() for sensor, calls in sensors},
-            "rmse": {label: (total / self._counts[label]) ** 0.5 for label, total in self._squares.items()},
+            "sensors": {
+                sensor.name: calls.as_json() | calls.consistency() for sensor, calls in sensors
+            },
+            "rmse": {
+                label: (total / self._counts[label]) ** 0.5
+                for label, total in self._squares.items()
+            },
         }

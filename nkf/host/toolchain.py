@@ -24,7 +24,11 @@ def find_compiler() -> list[str]:
         except ValueError:
             command = [chosen]
         if not shutil.which(command[0]):
-            raise error(f"cannot find the C compiler '{command[0]}' that $CC names", None, "correct or unset CC")
+            raise error(
+                f"cannot find the C compiler '{command[0]}' that $CC names",
+                None,
+                "correct or unset CC",
+            )
         return command
     if shutil.which("cc"):
         return ["cc"]
@@ -36,12 +40,19 @@ def find_compiler() -> list[str]:
 
 def run_tool(command: Sequence[str], folder: Path) -> str:
     try:
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, errors="replace", check=False
+        )
     except OSError as fault:
         raise error(f"cannot run '{command[0]}': {fault.strerror}") from None
     if done.returncode:
         said = [note(line, None) for line in done.stderr.splitlines()[:10]]
-        raise error(f"'{shlex.join(command[:4])} ...' failed with status {done.returncode}", None, None, *said)
+        raise error(
+            f"'{shlex.join(command[:4])} ...' failed with status {done.returncode}",
+            None,
+            None,
+            *said,
+        )
     return done.stdout
 
 

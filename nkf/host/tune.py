@@ -30,7 +30,9 @@ _LOOSE = math.log(2)
 class _Likelihood:
     """The negative log likelihood of the log, as a function of the logs of the free variances."""
 
-    def __init__(self, library: Library, setup: Setup, rows: Rows, names: list[str], progress: Progress) -> None:
+    def __init__(
+        self, library: Library, setup: Setup, rows: Rows, names: list[str], progress: Progress
+    ) -> None:
         self.library, self.setup, self.rows, self.names = library, setup, rows, names
         self.progress = progress
         self.evaluations = 0
@@ -41,7 +43,9 @@ class _Likelihood:
         self.library.set_noise(dict(zip(self.names, np.exp(logs).tolist(), strict=True)))
         trace = self.library.replay(self.rows.step, self.rows.arguments)
         statistic, count, log_determinant = trace.statistics.sum(axis=(0, 1))
-        failures = np.count_nonzero(~np.isin(trace.status, (NOT_CALLED, Status.OK, Status.RECOVERED)))
+        failures = np.count_nonzero(
+            ~np.isin(trace.status, (NOT_CALLED, Status.OK, Status.RECOVERED))
+        )
         self.evaluations += 1
         self.readings = float(count)
         self.progress.update(detail=f"{self.evaluations} replays")
@@ -59,7 +63,10 @@ def _minimize(cost: _Likelihood, start: Array) -> Array:
     def sweep(point: Array, directions: Array) -> Array:
         """Decades at a time. A variance that is far too small has no slope to follow."""
         for direction in directions:
-            candidates = [np.clip(point + d * math.log(10) * direction, *bounds.T) for d in (0, -4, -2, -1, 1, 2, 4, 6)]
+            candidates = [
+                np.clip(point + d * math.log(10) * direction, *bounds.T)
+                for d in (0, -4, -2, -1, 1, 2, 4, 6)
+            ]
             costs = [cost(candidate) for candidate in candidates]
             point = candidates[int(np.argmin(costs))] if min(costs) < costs[0] - 0.5 else point
         return point
@@ -69,7 +76,9 @@ def _minimize(cost: _Likelihood, start: Array) -> Array:
     scale = max(cost.readings, 1.0) / 20
     for _ in range(4):
         options = {"ftol": 1e-12, "gtol": 0.02 / scale, "eps": 1e-5, "maxiter": 200}
-        point = minimize(lambda x: cost(x) / scale, point, method="L-BFGS-B", bounds=bounds, options=options).x
+        point = minimize(
+            lambda x: cost(x) / scale, point, method="L-BFGS-B", bounds=bounds, options=options
+        ).x
         if np.array_equal(point, point := sweep(point, axes)):
             break
     return point
@@ -85,7 +94,9 @@ def _standard_errors(cost: _Likelihood, best: Array, step: float = 0.2) -> Array
     curvature = np.diag([bend(axis) for axis in axes])
     for i, j in zip(*np.tril_indices(len(best), -1), strict=True):
         # Along the difference, two variances that only matter as a sum show as exactly flat.
-        curvature[i, j] = curvature[j, i] = (curvature[i, i] + curvature[j, j] - bend(axes[i] - axes[j])) / 2
+        curvature[i, j] = curvature[j, i] = (
+            curvature[i, i] + curvature[j, j] - bend(axes[i] - axes[j])
+        ) / 2
     values, vectors = np.linalg.eigh(curvature)
     return np.sqrt(vectors**2 @ (1 / np.maximum(values, 1e-4)))
 
@@ -101,7 +112,9 @@ def _declarations(project: Project) -> dict[tuple[str, str], str]:
     }
 
 
-def tune(project: Project, log_path: Path, options: RunOptions, fixed: Sequence[str]) -> dict[str, Any]:
+def tune(
+    project: Project, log_path: Path, options: RunOptions, fixed: Sequence[str]
+) -> dict[str, Any]:
     if not project.estimator.exact_when_linear:
         message = f"the likelihood from the {project.estimator.title} is too noisy to optimise"
         raise error(message, None, "tune with another estimator, and then use its variances")
@@ -118,7 +131,11 @@ def tune(project: Project, log_path: Path, options: RunOptions, fixed: Sequence[
     held |= dict.fromkeys((name for name, value in before.items() if value == 0), "")
     free = [name for name in before if name not in held]
     if not free:
-        raise error("there is no variance left to tune", None, "a variance that is fixed or zero stays as it is")
+        raise error(
+            "there is no variance left to tune",
+            None,
+            "a variance that is fixed or zero stays as it is",
+        )
     with open_rows(log_path, library.interface, setup.extras, options.mapping) as log:
         rows = log.whole()
 
@@ -127,7 +144,9 @@ def tune(project: Project, log_path: Path, options: RunOptions, fixed: Sequence[
         start = np.log([before[name] for name in free])
         first = cost(start)
         if not cost.readings:
-            raise error(f"the filter can use no reading of '{log_path}'", None, "'nkf run' shows why")
+            raise error(
+                f"the filter can use no reading of '{log_path}'", None, "'nkf run' shows why"
+            )
         best = _minimize(cost, start)
         spread = _standard_errors(cost, best)
         last = cost(best)
@@ -137,7 +156,14 @@ def tune(project: Project, log_path: Path, options: RunOptions, fixed: Sequence[
             best = restored if cost(restored) < last + 0.5 else best
         last = cost(best)
 
-    after = before | setup.noise | {n: math.exp(b) if b != s else before[n] for n, b, s in zip(free, best, start, strict=True)}
+    after = (
+        before
+        | setup.noise
+        | {
+            n: math.exp(b) if b != s else before[n]
+            for n, b, s in zip(free, best, start, strict=True)
+        }
+    )
     errors, places = dict(zip(free, spread.tolist(), strict=True)), _declarations(project)
 
     def describe(noise: Noise) -> dict[str, Any]:
@@ -152,7 +178,10 @@ def tune(project: Project, log_path: Path, options: RunOptions, fixed: Sequence[
             "determined": uncertain is not None and uncertain <= _LOOSE,
             "relative_error": uncertain,
             "newton": noise.text.replace("{}", f"{after[noise.name]:.4g}"),
-            "place": places.get((noise.invariant, noise.name), places.get((noise.invariant, noise.name.rpartition("_")[0]))),
+            "place": places.get(
+                (noise.invariant, noise.name),
+                places.get((noise.invariant, noise.name.rpartition("_")[0])),
+            ),
         }
 
     return {

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 from xdsl.context import Context
 from xdsl.dialects import arith, func, scf
-from xdsl.dialects.builtin import ModuleOp, i32
-from xdsl.ir import Block, Operation, Region
+from xdsl.dialects.builtin import IntegerAttr, MemRefType, ModuleOp, StringAttr, i1, i32
+from xdsl.ir import Block, Operation, Region, SSAValue
 from xdsl.passes import ModulePass
 
 from nkf.builders.edit import erase
+from nkf.builders.physics import ops_behind
 from nkf.builders.rebuild import bodies, is_pure
-from nkf.dialects.filter import RequireOp, SectionOp
+from nkf.builders.scalar import Builder
+from nkf.description import Status
+from nkf.dialects.filter import ReadingsOp, RequireOp, SectionOp
 
 COMMENT = "nkf.comment"
 """On any op: a comment to print before its C."""
@@ -30,20 +33,46 @@ class FilterToScfPass(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         for function in bodies(op):
             guards = [inner for inner in function.body.block.ops if isinstance(inner, RequireOp)]
+            markers = [inner for inner in function.body.block.ops if isinstance(inner, ReadingsOp)]
             for guard in reversed(guards):
-                _nest(guard)
+                failure = _nest(guard)
+                if markers:
+                    _blame_readings(op, failure, markers[0].memory)
+            for marker in markers:
+                erase(marker)
         for section in [inner for inner in op.walk() if isinstance(inner, SectionOp)]:
             following = section.next_op
             while isinstance(following, arith.ConstantOp):
                 following = following.next_op
-            if following is not None and not isinstance(following, SectionOp | scf.YieldOp | func.ReturnOp):
+            if isinstance(following, SectionOp):
+                following.title = StringAttr(f"{section.title.data}. {following.title.data}")
+            elif following is not None and not isinstance(following, scf.YieldOp | func.ReturnOp):
                 following.attributes[COMMENT] = section.title
             erase(section)
 
 
-def _nest(guard: RequireOp) -> None:
+def _blame_readings(module: ModuleOp, failure: scf.YieldOp, readings: SSAValue) -> None:
+    (status,), block, kind = failure.operands, failure.parent, readings.type
+    assert block is not None and isinstance(kind, MemRefType)
+    causes = [op.value for op in ops_behind([status]) if isinstance(op, arith.ConstantOp)]
+    if IntegerAttr(Status.BAD_READING.value, i32) in causes or causes == [IntegerAttr(0, i32)]:
+        return
+    block.detach_op(failure)
+    builder = Builder(module, block, kind.element_type)  # pyright: ignore[reportArgumentType]
+    builder.location = failure.location
+    arguments = [builder.value(readings), builder.index(kind.get_shape()[0])]
+    (infinite,) = builder.call_runtime("nkf_guard.h", "nkf_has_infinity", arguments, [i1])
+    failure.operands = [
+        builder.select(infinite, builder.status(Status.BAD_READING), builder.value(status)).ssa
+    ]
+    block.add_op(failure)
+
+
+def _nest(guard: RequireOp) -> scf.YieldOp:
+    """Gives the end of the side on which the guard fails."""
     block = guard.parent
-    assert block is not None and (ending := block.last_op) is not None
+    assert block is not None and block.last_op is not None
+    ending = block.last_op
     passed, failed = Block(), Block()
     while (following := guard.next_op) is not ending:
         assert following is not None
@@ -73,3 +102,4 @@ def _nest(guard: RequireOp) -> None:
     block.insert_op_before(branch, ending)
     ending.operands = branch.results
     erase(guard)
+    return failure

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from xdsl.dialects.builtin import f32
+
 from nkf.builders.matrix import Matrix
+from nkf.builders.scalar import Builder
 from nkf.builders.value import Value
 from nkf.description import Status
 from nkf.dialects import kalman
@@ -16,6 +19,7 @@ from nkf.estimator.steps import require, section
 Updated = tuple[Matrix, Matrix, list[Value], list[Value]]
 """What to store, the correction, and each reading's residual and precision."""
 
+_SHORT_GAIN = 5
 _MOST_GUARDS = 12
 """With more readings than this, one guard tests them all."""
 
@@ -30,11 +34,11 @@ class Reading:
     innovation: Value
     measured: Value
 
-    def along(self, row: Matrix, start: Value | float = 0) -> Value:
-        """start + h row'"""
+    def along(self, row: Matrix, start: Value, sign: int = 1) -> Value:
+        """start + sign * h row'"""
         if (known := self.direction.explicit) is None:
-            return (row @ self.direction.T)[0, 0] + start
-        return row.builder.dot(known.values(), (row[at] for at in known), start)
+            return start + (row @ self.direction.T)[0, 0] * sign
+        return row.builder.dot((h * sign for h in known.values()), (row[at] for at in known), start)
 
     def if_measured(self, value: Value, otherwise: float) -> Value:
         return value.builder.select(self.measured, value, otherwise)
@@ -63,25 +67,46 @@ class _Sequence:
         self._guard_each = count <= _MOST_GUARDS
         self._definite = self.builder.boolean(True)
 
-    def begin(self, reading: Reading) -> Value:
-        """The innovation, less what the readings before it have already explained."""
-        if self._guard_each:
-            section(self.builder, f"Innovation and gain for {reading.name}")
-        return reading.innovation - reading.along(self.correction)
+    def test(self, reading: Reading, variance: Value) -> tuple[Value, Value]:
+        """Takes s = h P h' + r. Gives the residual, and whether there is a reading to fuse.
 
-    def fuse(self, reading: Reading, residual: Value, cross: Matrix, variance: Value) -> Value:
-        """Takes u = h P and s = h P h' + r, and gives 1 / s, or zero if nothing was measured."""
-        inverse = 1 / variance.named(f"s_{reading.name}")
-        weight = reading.if_measured(residual * inverse, 0).named(f"weight_{reading.name}")
-        self.residuals.append(reading.if_measured(residual, 0).named(f"residual_{reading.name}"))
-        self.precisions.append(reading.if_measured(inverse, 0).named(f"precision_{reading.name}"))
-        definite = reading.if_measured(variance, 1) > 0
+        The residual is the innovation, less what the readings before it have already explained.
+        One comparison passes a usual reading; why one fails is sorted out only then.
+        """
+        builder, name = self.builder, reading.name
+        residual = reading.along(self.correction, reading.innovation, -1).named(f"residual_{name}")
+        definite = variance.named(f"s_{name}") > 0
+        usable = (definite & builder.finite([residual])).named(f"use_{name}")
+        cause = builder.select(
+            definite, builder.status(Status.NOT_FINITE), builder.status(Status.SINGULAR)
+        )
         if self._guard_each:
-            require(self.builder, definite, Status.SINGULAR)
+            section(builder, f"Innovation and gain for {name}")
+            require(builder, usable | ~reading.measured, cause)
         else:
-            self._definite &= definite
-        self.correction = (self.correction + cross * weight).named("d", "columns")
-        return self.precisions[-1]
+            self._definite &= usable | ~reading.measured
+        return residual, builder.boolean(True) if reading.measured.constant else usable
+
+    def fuse(
+        self, reading: Reading, residual: Value, usable: Value, cross: Matrix, inverse: Value
+    ) -> Matrix:
+        """Takes u = h P and 1 / s, and gives the gain, which is zero if nothing was measured."""
+        self.residuals.append(
+            self.builder.select(usable, residual, 0).named(f"residual_{reading.name}")
+        )
+        self.precisions.append(
+            self.builder.select(usable, inverse, 0).named(f"precision_{reading.name}")
+        )
+        gain = (cross * self.precisions[-1]).named("K", "columns")
+        # A long gain is left for the covariance to make entry by entry, so it need not be kept.
+        is_short = gain.shape.columns <= _SHORT_GAIN
+        step = (
+            gain * self.residuals[-1]
+            if is_short
+            else cross * (self.residuals[-1] * self.precisions[-1])
+        )
+        self.correction = (self.correction + step).named("d", "columns")
+        return gain
 
     def finish(self, stored: Matrix) -> Updated:
         require(self.builder, self._definite, Status.SINGULAR)
@@ -106,22 +131,23 @@ class Form:
     def update(self, stored: Matrix, readings: Sequence[Reading]) -> Updated:
         sequence = _Sequence(stored, len(readings))
         for reading in readings:
-            residual = sequence.begin(reading)
             cross = (reading.direction @ stored).named("PH", "columns")
-            variance = self.innovation_variance(reading, cross)
+            variance = reading.along(cross, reading.variance)
+            residual, usable = sequence.test(reading, variance)
+            inverse = (self.one(stored.builder) / variance).named(f"precision_{reading.name}")
             if not reading.is_constant:
-                cross = cross.where(reading.measured).named("PH", "columns")
-            remaining = reading.if_measured(reading.variance * (1 / variance), 1)
-            gain = (cross * sequence.fuse(reading, residual, cross, variance)).named("K", "columns")
-            stored = self.shrink(stored, reading, cross, gain, remaining).named("P", "rows", "columns")
-        return sequence.finish(stored.abs_diagonal())
+                cross = cross.where(usable).named("PH", "columns")
+            remaining = stored.builder.select(usable, reading.variance * inverse, 1)
+            gain = sequence.fuse(reading, residual, usable, cross, inverse)
+            stored = self.shrink(stored, reading, cross, gain, remaining).named(
+                "P", "rows", "columns"
+            )
+        # In float, an everyday sensor is precise enough for rounding to take a variance below zero.
+        return sequence.finish(stored.abs_diagonal() if stored.builder.real == f32 else stored)
 
-    def innovation_variance(self, reading: Reading, cross: Matrix) -> Value:
-        builder = cross.builder
-        if builder.real.bitwidth > 32:
-            return reading.along(cross, reading.variance)
-        # Rounding it up by a few units keeps P - u u' / s from cancelling to nothing in float.
-        return reading.along(cross) * (1 + 4 * epsilon(builder)) + reading.variance
+    def one(self, builder: Builder) -> float:
+        """A gain that is smaller by a few roundings keeps P - k' u from cancelling to nothing."""
+        return 1 - 4 * epsilon(builder)
 
     def shrink(
         self, prior: Matrix, reading: Reading, cross: Matrix, gain: Matrix, remaining: Value
@@ -135,8 +161,8 @@ class Form:
 
 
 class _Joseph(Form):
-    def innovation_variance(self, reading: Reading, cross: Matrix) -> Value:
-        return reading.along(cross, reading.variance)
+    def one(self, builder: Builder) -> float:
+        return 1
 
     def shrink(
         self, prior: Matrix, reading: Reading, cross: Matrix, gain: Matrix, remaining: Value
@@ -177,11 +203,11 @@ class _Factored(Form):
         lower, pivots = self._split(stored)
         diagonal = Matrix.row_of(stored.builder, pivots)
         for reading in readings:
-            residual = sequence.begin(reading)
             direction = reading.direction.where(reading.measured)
             variance = reading.if_measured(reading.variance, 1)
             lower, diagonal, products = lower.downdate(diagonal, direction, variance)
-            sequence.fuse(reading, residual, products.block(range(1), range(size)), products[0, size])
+            cross, total = products.block(range(1), range(size)), products[0, size]
+            sequence.fuse(reading, *sequence.test(reading, total), cross, 1 / total)
         return sequence.finish(lower.with_diagonal(diagonal.entries()))
 
 
@@ -215,7 +241,9 @@ class _Information(Form):
         for reading in readings[1:]:
             columns = columns.beside(reading.direction.where(reading.measured).T)
         section(builder, "Add the information of the readings: Y = Y + H' R^-1 H")
-        spread = columns.T.congruence(self.covariance(stored)) + Matrix.diagonal_of(builder, variances)
+        spread = columns.T.congruence(self.covariance(stored)) + Matrix.diagonal_of(
+            builder, variances
+        )
         white = gaussian.whiten(spread, innovation, measured)
         weights = [1 / variance for variance in variances]
         stored = stored + columns.congruence(Matrix.diagonal_of(builder, weights))

@@ -61,7 +61,9 @@ class _Lowering(Rebuilder):
         opaque = kalman.UncertaintyType | kalman.GainType
         signature = function.function_type
         if any(isinstance(kind, opaque) for kind in (*signature.inputs, *signature.outputs)):
-            raise error("a function cannot take or return an uncertainty or a gain", span_of(function))
+            raise error(
+                "a function cannot take or return an uncertainty or a gain", span_of(function)
+            )
 
     def _load(self, builder: Builder, op: kalman.LoadOp, operands: list[Value]) -> list[Value]:
         size = kalman.representation_of(op.result).size
@@ -78,15 +80,20 @@ class _Lowering(Rebuilder):
         stored, fits = _form(op.result).from_covariance(Matrix(operands[0]))
         return [stored.value, fits]
 
-    def _covariance(self, builder: Builder, op: kalman.CovarianceOp, operands: list[Value]) -> list[Value]:
+    def _covariance(
+        self, builder: Builder, op: kalman.CovarianceOp, operands: list[Value]
+    ) -> list[Value]:
         return [_form(op.uncertainty).covariance(Matrix(operands[0])).value]
 
-    def _predict(self, builder: Builder, op: kalman.PredictOp, operands: list[Value]) -> list[Value]:
+    def _predict(
+        self, builder: Builder, op: kalman.PredictOp, operands: list[Value]
+    ) -> list[Value]:
         stored, finite = _form(op.prior).predict(*map(Matrix, operands))
         return [stored.value, finite]
 
     def _update(self, builder: Builder, op: kalman.UpdateOp, operands: list[Value]) -> list[Value]:
-        assert isinstance(gain := op.gain.owner, kalman.GainOp)
+        gain = op.gain.owner
+        assert isinstance(gain, kalman.GainOp)
         prior, sensitivity, noise = (Matrix(self.values[x]) for x in gain.operands[:3])
         measured = [self.values[flag] for flag in gain.measured]
         names = [name.data for name in gain.readings]

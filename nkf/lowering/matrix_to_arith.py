@@ -25,9 +25,8 @@ Goal = Literal["auto", "speed", "size"]
 FAVOURS_SIZE = "nkf.favours_size"
 """On the module: elementary functions are to be called rather than inlined."""
 
-HOT_BUDGET = 14_000
-"""Multiplications and additions, about 40 kB of Thumb code. Past it C compilers get slow too."""
-COLD_BUDGET = 120
+BUDGETS = {"every step": 14_000, "often": 60, "seldom": 24}
+"""Ops of straight-line code. The first is some 40 kB of Thumb; past it C compilers slow down."""
 SPEED_BUDGET = 400_000
 
 
@@ -53,8 +52,11 @@ class MatrixToArithPass(ModulePass):
             if not any(isinstance(inner, matrix.MatrixOp) for inner in function.walk()):
                 continue
             signature = signature_of(function)
-            hot = signature is None or signature.hot
-            budget = {"auto": HOT_BUDGET if hot else COLD_BUDGET, "speed": SPEED_BUDGET, "size": 0}
+            budget = {
+                "auto": BUDGETS[signature.rate if signature else "every step"],
+                "speed": SPEED_BUDGET,
+                "size": 0,
+            }
             if _unroll(op, function, budget[self.optimize]):
                 continue
             if self.optimize == "speed":
@@ -64,8 +66,13 @@ class MatrixToArithPass(ModulePass):
 
 
 def _unroll(module: ModuleOp, function: func.FuncOp, budget: int) -> bool:
-    shapes = [t.data for op in function.walk() for t in op.result_types if isinstance(t, matrix.MatrixType)]
-    if max(shape.packed_length for shape in shapes) * 4 > budget:
+    shapes = [
+        t.data
+        for op in function.walk()
+        for t in op.result_types
+        if isinstance(t, matrix.MatrixType)
+    ]
+    if max(shape.packed_length for shape in shapes) * 2 > budget:
         return False
     attempt = function.clone()
     try:
@@ -83,6 +90,8 @@ def _check_matrices_stay_inside(function: func.FuncOp) -> None:
     for op in function.walk():
         blocks = [block for region in op.regions for block in region.blocks]
         types = [*op.operand_types, *op.result_types, *(t for b in blocks for t in b.arg_types)]
-        if not isinstance(op, matrix.MatrixOp) and any(isinstance(t, matrix.MatrixType) for t in types):
+        if not isinstance(op, matrix.MatrixOp) and any(
+            isinstance(t, matrix.MatrixType) for t in types
+        ):
             help = "lower it first; a matrix crosses a call, a loop or a branch through memory"
             raise error(f"'{op.name}' takes or gives a matrix", span_of(op), help)

@@ -8,7 +8,7 @@ from xdsl.dialects import func, memref
 from xdsl.dialects.builtin import MemRefType, ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 
-from nkf.builders.rebuild import Rebuilder
+from nkf.builders.rebuild import Rebuilder, is_removable
 from nkf.builders.value import Number, Value
 from nkf.dialects import matrix
 from nkf.dialects.matrix import MatrixOp, MatrixType, Shape, Structure, shape_of
@@ -27,7 +27,7 @@ def _last_users(block: Block) -> dict[SSAValue, Operation]:
 
 
 class Looper(Rebuilder):
-    """Each matrix is a full array by rows. Arrays are reused, and updated in place where they can be.
+    """Each matrix is a full array by rows. Arrays are reused, and updated in place if possible.
 
     A matrix made from entries takes no array until a kernel needs one.
     """
@@ -128,7 +128,9 @@ class Looper(Rebuilder):
 
     def _generate(self, result: SSAValue, entry: Callable[[Value, Value], Number]) -> list[Value]:
         shape, array = shape_of(result), self._new(result)
-        self._for_each(*shape.size, lambda i, j: self.builder.store(entry(i, j), array, i * shape.columns + j))
+        self._for_each(
+            *shape.size, lambda i, j: self.builder.store(entry(i, j), array, i * shape.columns + j)
+        )
         return [array]
 
     def _reader(self, value: SSAValue) -> Callable[[Value, Value], Value]:
@@ -139,9 +141,13 @@ class Looper(Rebuilder):
         """Make a result exactly symmetric, by its lower triangle."""
         builder, size = self.builder, shape.rows
         if shape.symmetric and size > 1:
-            builder.loop(size, lambda i: builder.loop(
-                i, lambda j: builder.store(builder.load(array, i * size + j), array, j * size + i)
-            ))
+            builder.loop(
+                size,
+                lambda i: builder.loop(
+                    i,
+                    lambda j: builder.store(builder.load(array, i * size + j), array, j * size + i),
+                ),
+            )
 
     def _multiply(self, out: Value, sign: int, a: Value, b: Value, *sizes: int) -> None:
         self._kernel("multiply", out, self.builder.constant(sign), a, b, *sizes)
@@ -157,7 +163,7 @@ class Looper(Rebuilder):
                     return [builder.lift(dict(entries).get(index, 0))]
                 return [builder.load(self.arrays[op.matrix], index)]
             case matrix.LoadOp():
-                return self._load(op)
+                return [] if _is_only_copied(op) else self._generate(op.result, self._stored(op))
             case matrix.StoreOp():
                 self._store(op)
                 return []
@@ -171,18 +177,28 @@ class Looper(Rebuilder):
                 return self._generate(op.result, lambda i, j: a(i + top, j + left))
             case matrix.TriangleOp():
                 a, unit = self._reader(op.matrix), op.shape.structure is Structure.UNIT_LOWER
-                return self._generate(op.result, lambda i, j: self._structured(a, i, j, op.shape, int(unit)))
+                return self._generate(
+                    op.result, lambda i, j: self._structured(a, i, j, op.shape, int(unit))
+                )
             case matrix.JoinOp():
                 return self._join(op)
             case matrix.WithRowOp():
                 array, row = self._take(op.matrix, op), self._read(op.replacement)
                 size, k = op.shape.rows, op.row.value.data
-                self._for_each(1, size, lambda _, j: builder.store(builder.load(row, j), array, j + k * size))
-                self._for_each(1, size, lambda _, j: builder.store(builder.load(row, j), array, j * size + k))
+                self._for_each(
+                    1, size, lambda _, j: builder.store(builder.load(row, j), array, j + k * size)
+                )
+                self._for_each(
+                    1, size, lambda _, j: builder.store(builder.load(row, j), array, j * size + k)
+                )
                 return [array]
             case matrix.AbsDiagonalOp():
                 array, step = self._take(op.matrix, op), op.shape.columns + 1
-                self._for_each(min(op.shape.size), 1, lambda i, _: builder.store(abs(builder.load(array, i * step)), array, i * step))
+                self._for_each(
+                    min(op.shape.size),
+                    1,
+                    lambda i, _: builder.store(abs(builder.load(array, i * step)), array, i * step),
+                )
                 return [array]
             case matrix.AddOp():
                 return self._add(op)
@@ -197,7 +213,9 @@ class Looper(Rebuilder):
                 return [array]
             case matrix.MulOp():
                 a, b = self._read(op.lhs), self._read(op.rhs)
-                array = self._take(op.addend, op) if op.addend else self._new(op.result, zeroed=True)
+                array = (
+                    self._take(op.addend, op) if op.addend else self._new(op.result, zeroed=True)
+                )
                 sizes = (*shape_of(op.lhs).size, op.shape.columns)
                 self._multiply(array, -1 if op.subtract else 1, a, b, *sizes, 0)
                 self._mirror(array, op.shape)
@@ -211,12 +229,18 @@ class Looper(Rebuilder):
             case matrix.OrthogonalizeOp():
                 weights, rows = self._read(op.weights), self._take(op.matrix, op)
                 lower, pivots = self._new(op.lower), self._new(op.diagonal)
-                self._kernel("orthogonalize", lower, pivots, rows, weights, *shape_of(op.matrix).size)
+                self._kernel(
+                    "orthogonalize", lower, pivots, rows, weights, *shape_of(op.matrix).size
+                )
                 self.borrowed.append(rows)
                 return [lower, pivots]
             case matrix.DowndateOp():
                 direction, variance = self._read(op.direction), self.values[op.variance]
-                results = [self._take(op.old_lower, op), self._take(op.old_diagonal, op), self._new(op.products)]
+                results = [
+                    self._take(op.old_lower, op),
+                    self._take(op.old_diagonal, op),
+                    self._new(op.products),
+                ]
                 self._kernel("downdate", *results, direction, variance, shape_of(op.lower).rows)
                 return results
             case matrix.SolveOp():
@@ -229,9 +253,14 @@ class Looper(Rebuilder):
                 raise NotImplementedError(op.name)
 
     def _structured(
-        self, entry: Callable[[Value, Value], Value], i: Value, j: Value, shape: Shape, diagonal: Number | None
+        self,
+        entry: Callable[[Value, Value], Value],
+        i: Value,
+        j: Value,
+        shape: Shape,
+        diagonal: Number | None,
     ) -> Value:
-        """Entry (i, j) of a structured matrix, from its lower triangle and perhaps a fixed diagonal."""
+        """Entry (i, j) of a structured matrix, from its lower triangle and any fixed diagonal."""
         builder = self.builder
         above = j > i
         lower = entry(builder.select(above, j, i), builder.select(above, i, j))
@@ -239,31 +268,36 @@ class Looper(Rebuilder):
         return value if diagonal is None else builder.select(i.equals(j), diagonal, value)
 
     def _address(self, memory: Value, shape: Shape, i: Value, j: Value) -> tuple[Value, ...]:
-        assert isinstance(kind := memory.ssa.type, MemRefType)
+        kind = memory.ssa.type
+        assert isinstance(kind, MemRefType)
         if len(kind.get_shape()) == 2:
             return i, j
         if shape.structure is Structure.GENERAL:
             return (i * shape.columns + j,)
         return (i * (i + 1) // 2 + j,)
 
-    def _load(self, op: matrix.LoadOp) -> list[Value]:
+    def _stored(self, op: matrix.LoadOp) -> Callable[[Value, Value], Value]:
         builder, memory, shape = self.builder, self.values[op.memory], shape_of(op.result)
 
         def stored(i: Value, j: Value) -> Value:
             return builder.load(memory, *self._address(memory, shape, i, j))
 
-        if shape.structure is Structure.GENERAL:
-            return self._generate(op.result, stored)
-        return self._generate(op.result, lambda i, j: self._structured(stored, i, j, shape, None))
+        return (
+            (lambda i, j: self._structured(stored, i, j, shape, None))
+            if shape.symmetric
+            else stored
+        )
 
     def _store(self, op: matrix.StoreOp) -> None:
         builder, memory, shape = self.builder, self.values[op.memory], shape_of(op.matrix)
-        entry = self._reader(op.matrix)
+        is_copy = isinstance(source := op.matrix.owner, matrix.LoadOp) and _is_only_copied(source)
+        entry = self._stored(source) if is_copy else self._reader(op.matrix)  # pyright: ignore[reportArgumentType]
 
         def store(i: Value, j: Value) -> None:
             builder.store(entry(i, j), memory, *self._address(memory, shape, i, j))
 
-        assert isinstance(kind := memory.ssa.type, MemRefType)
+        kind = memory.ssa.type
+        assert isinstance(kind, MemRefType)
         if shape.structure is Structure.GENERAL or len(kind.get_shape()) == 2:
             self._for_each(*shape.size, store)
         else:
@@ -273,7 +307,13 @@ class Looper(Rebuilder):
         array, (rows, columns), start = self._new(op.result), op.shape.size, 0
         for part in op.operands:
             entry, width = self._reader(part), shape_of(part).columns
-            self._for_each(rows, width, lambda i, j, e=entry, s=start: self.builder.store(e(i, j), array, i * columns + j + s))
+            self._for_each(
+                rows,
+                width,
+                lambda i, j, e=entry, s=start: self.builder.store(
+                    e(i, j), array, i * columns + j + s
+                ),
+            )
             start += width
         return [array]
 
@@ -316,10 +356,25 @@ class Looper(Rebuilder):
         return [array]
 
 
+def _is_only_copied(load: matrix.LoadOp) -> bool:
+    """Whether it can go straight from one memory to another, with nothing written there between."""
+    store, op = load.result.get_user_of_unique_use(), load.next_op
+    while (
+        op is not None
+        and op is not store
+        and (is_removable(type(op)) or isinstance(op, memref.StoreOp))
+    ):
+        if isinstance(op, memref.StoreOp) and op.memref is load.memory:
+            return False
+        op = op.next_op
+    return op is store and isinstance(store, matrix.StoreOp)
+
+
 def _count(value: SSAValue) -> int:
     return shape_of(value).rows * shape_of(value).columns
 
 
 def _length(array: Value) -> int:
-    assert isinstance(kind := array.ssa.type, MemRefType)
+    kind = array.ssa.type
+    assert isinstance(kind, MemRefType)
     return kind.get_shape()[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from xdsl.dialects import func
+from xdsl.dialects import arith, func
 from xdsl.dialects.builtin import ArrayAttr, MemRefType, ModuleOp, StringAttr
 from xdsl.ir import Operation, SSAValue
 
@@ -21,7 +21,8 @@ from nkf.passes.grid import Grid, Position
 
 def _addresses(memory: Value, shape: Shape, whole: bool) -> list[tuple[Position, tuple[int, ...]]]:
     """Where each entry lives. With `whole`, memory of rank 2 gets both triangles."""
-    assert isinstance(kind := memory.ssa.type, MemRefType)
+    kind = memory.ssa.type
+    assert isinstance(kind, MemRefType)
     if len(kind.get_shape()) == 1:
         return [(at, (index,)) for index, at in enumerate(shape.free_positions())]
     everything = Shape(shape.rows, shape.columns, shape.element)
@@ -77,10 +78,7 @@ class Unroller(Rebuilder):
 
         rows, columns = labels("rows", result.shape.rows), labels("columns", result.shape.columns)
         for (i, j), entry in result.free_entries().items():
-            if entry.ssa.name_hint is None:
-                (entry.negation_of or entry).named(
-                    ("minus_" if entry.negation_of else "") + name + rows[i] + columns[j]
-                )
+            entry.named(name + rows[i] + columns[j])
         return result
 
     def _expand(self, op: MatrixOp, operands: list) -> Sequence[Grid | Value]:
@@ -145,9 +143,11 @@ class Unroller(Rebuilder):
                 raise NotImplementedError(op.name)
 
     def _nonnegative(self, entry: Value) -> Value:
-        """An entry that is still as it was loaded needs no repair."""
-        name = getattr(entry.ssa.owner, "name", "")
-        return entry if name == "memref.load" else abs(entry).named(entry.ssa.name_hint)
+        """Only a subtraction or a sum can have made a variance negative."""
+        is_sum = isinstance(
+            entry.ssa.owner, arith.AddfOp | arith.SubfOp | arith.NegfOp | arith.SelectOp
+        )
+        return abs(entry).named(entry.ssa.name_hint) if is_sum else entry
 
     def _load(self, memory: Value, shape: Shape) -> Grid:
         entries: dict[Position, Value] = {}
@@ -156,7 +156,8 @@ class Unroller(Rebuilder):
         return Grid(self.builder, shape, entries)
 
     def _store(self, value: Grid, memory: Value) -> None:
-        for at, address in _addresses(memory, value.shape, whole=True):
+        # From the last row up, each row of a triangle is the last to need something.
+        for at, address in reversed(_addresses(memory, value.shape, whole=True)):
             if self.in_memory.get((memory, address)) is not value[at]:
                 self.builder.store(value[at], memory, *address)
         self._forget(memory)

@@ -52,14 +52,19 @@ class _Lowering(Rebuilder):
             *old, weight = (builder.load(source, index, column) for column in range(size + 2))
             new = self.inline(op.body.block, old)
             sound = builder.finite(a for a, b in zip(new, old, strict=True) if a is not b)
-            kept = [builder.select(sound, *pair) for pair in zip(new, [*old[:-1], _NO_WEIGHT], strict=True)]
+            kept = [
+                builder.select(sound, *pair)
+                for pair in zip(new, [*old[:-1], _NO_WEIGHT], strict=True)
+            ]
             for column, value in enumerate([*kept, weight]):
                 builder.store(value, target, index, column)
 
         builder.loop(count, one)
         return []
 
-    def _moments(self, builder: Builder, op: particle.MomentsOp, operands: list[Value]) -> list[Value]:
+    def _moments(
+        self, builder: Builder, op: particle.MomentsOp, operands: list[Value]
+    ) -> list[Value]:
         (count, size), length = particle.extent_of(op.cloud), shape_of(op.first).columns
         sums = [
             (builder.allocate(shape_of(result).packed_length).named(name), rows, structure)
@@ -70,24 +75,34 @@ class _Lowering(Rebuilder):
             if result.first_use is not None
         ]
         for memory, rows, structure in sums:
-            Matrix.from_entries(builder, rows, length, {}, structure is Structure.SYMMETRIC).store(memory)
+            Matrix.from_entries(builder, rows, length, {}, structure is Structure.SYMMETRIC).store(
+                memory
+            )
 
         def one(index: Value) -> None:
-            offset = self.inline(op.body.block, [builder.load(operands[0], index, c) for c in range(size)])
+            offset = self.inline(
+                op.body.block, [builder.load(operands[0], index, c) for c in range(size)]
+            )
             weight, row = builder.load(operands[0], index, size + 1), Matrix.row_of(builder, offset)
             with builder.when(builder.finite(offset)):
                 for memory, rows, structure in sums:
                     total = Matrix.load(memory, rows, length, structure)
-                    left = (row * weight).T if structure is Structure.SYMMETRIC else Matrix.row_of(builder, [weight])
+                    left = (
+                        (row * weight).T
+                        if structure is Structure.SYMMETRIC
+                        else Matrix.row_of(builder, [weight])
+                    )
                     total.plus_product(left, row).store(memory)
 
         builder.loop(count, one)
-        totals = (Matrix.load(memory, rows, length, structure).value for memory, rows, structure in sums)
+        totals = (
+            Matrix.load(memory, rows, length, structure).value for memory, rows, structure in sums
+        )
         return [next(totals) if result.first_use else builder.constant(0) for result in op.results]
 
 
 def _draw(builder: Builder, op: particle.DrawOp, operands: list[Value]) -> list[Value]:
-    """By inversion, or Box and Muller's and Bailey's polar forms: a fixed time, with no rejection."""
+    """By inversion, or the polar forms of Box, Muller and Bailey: no rejection, a fixed time."""
 
     def uniform() -> Value:
         return builder.call_runtime(RANDOM, "nkf_uniform", operands, [builder.real])[0]

@@ -56,7 +56,9 @@ class Kalman(Estimator):
         process = step.model.linearize(step.state)
         operands = [self._load(step), process.jacobian.value, process.noise.value]
         kinds = [self._type(step), i1]
-        uncertainty, finite = step.builder.pure(kalman.PredictOp, operands, kinds, self._linearity(step))
+        uncertainty, finite = step.builder.pure(
+            kalman.PredictOp, operands, kinds, self._linearity(step)
+        )
         step.accept(process.value, finite)
         self._store(step, uncertainty)
 
@@ -66,9 +68,13 @@ class Kalman(Estimator):
         innovation = Matrix.row_of(builder, step.raw_innovation(sensor.value))
         operands = [self._load(step), sensor.jacobian.value, sensor.noise.value, *step.measured]
         names = {"readings": ArrayAttr(map(StringAttr, step.model.outputs.freedom_labels))}
-        (gain,) = builder.pure(kalman.GainOp, operands, [kalman.GainType(count)], names | self._linearity(step))
+        (gain,) = builder.pure(
+            kalman.GainOp, operands, [kalman.GainType(count)], names | self._linearity(step)
+        )
         rows = [matrix_type(builder, 1, length) for length in (step.space.freedom, count, count)]
-        update = builder.create(kalman.UpdateOp, [gain, innovation.value], [self._type(step), *rows])
+        update = builder.create(
+            kalman.UpdateOp, [gain, innovation.value], [self._type(step), *rows]
+        )
         posterior, *results = builder.results(update)
         correction, residuals, precisions = (Matrix(result).entries() for result in results)
         step.accept(step.space.plus(step.state, correction), residuals, precisions)
@@ -107,13 +113,15 @@ class _Transformed(Kalman):
         self._store(step, uncertainty)
 
     def covariance(self, step: Step) -> Matrix:
-        kind = matrix_type(step.builder, step.space.freedom, step.space.freedom, Structure.SYMMETRIC)
+        kind = matrix_type(
+            step.builder, step.space.freedom, step.space.freedom, Structure.SYMMETRIC
+        )
         return Matrix(step.builder.pure(kalman.CovarianceOp, [self._load(step)], [kind])[0])
 
 
 @dataclass(frozen=True)
 class UD(_Transformed):
-    """The Kalman filter on factors of the covariance (Bierman and Thornton), for single precision."""
+    """The Kalman filter on factors of the covariance (Bierman, Thornton), for single precision."""
 
     name = "nkf-physics-to-ud"
     title = "Kalman filter in UD form"

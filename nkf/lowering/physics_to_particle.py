@@ -38,7 +38,8 @@ class Particle(Estimator):
 
     It resamples when fewer than half of the particles are effective. Each copy then moves by
     `jitter` standard deviations in a way that keeps the mean and covariance (Liu and West), so that
-    states with little process noise do not collapse. `seed` is where `filterInit` starts the generator.
+    states with little process noise do not collapse. `seed` is where `filterInit` starts the
+    generator.
     """
 
     name = "nkf-physics-to-particle"
@@ -50,8 +51,12 @@ class Particle(Estimator):
     jitter: float = 0.3
 
     def __post_init__(self) -> None:
-        if not (2 <= self.count <= MOST_PARTICLES and 0 <= self.jitter <= 1 and 0 <= self.seed < 2**31):
-            raise ValueError(f"count lies in [2, {MOST_PARTICLES}], jitter in [0, 1], seed in [0, 2^31)")
+        if not (
+            2 <= self.count <= MOST_PARTICLES and 0 <= self.jitter <= 1 and 0 <= self.seed < 2**31
+        ):
+            raise ValueError(
+                f"count lies in [2, {MOST_PARTICLES}], jitter in [0, 1], seed in [0, 2^31)"
+            )
 
     def lowering(self) -> Sequence[ModulePass]:
         return [ParticleToMatrixPass()]
@@ -61,7 +66,10 @@ class Particle(Estimator):
         for formula in (system.process, *system.sensors):
             for source in formula.sources:
                 if source.distribution not in particle.DISTRIBUTIONS:
-                    message = f"the particle filter takes this {source.distribution} as a Gaussian with its mean and variance"
+                    message = (
+                        f"the particle filter takes this {source.distribution} "
+                        "as a Gaussian with its mean and variance"
+                    )
                     warn(message, source.span)
         for sensor in system.sensors:
             _sources_by_row(sensor)
@@ -70,9 +78,13 @@ class Particle(Estimator):
         cloud = (self.count, system.states.size + 2)
         return [
             *super().fields(system),
-            Field("particles", cloud, "Each particle's state, log weight and weight. S and P sum them up."),
+            Field(
+                "particles",
+                cloud,
+                "Each particle's state, log weight and weight. S and P sum them up.",
+            ),
             Field("spare", cloud, "Where a step works until it has succeeded."),
-            Field("generator", (4,), "The state of the random numbers.", integer=True),
+            Field("generator", (4,), "The state of the random numbers.", "uint32_t"),
         ]
 
     def initialize(self, step: Step) -> None:
@@ -132,7 +144,12 @@ class Particle(Estimator):
         step.require(expected.definite, Status.SINGULAR)
 
         step.section("Weigh each particle by the likelihood of the readings")
-        _map(step, "particles", "spare", lambda row: [*row[:-1], row[-1] + _log_likelihood(step, row[:-1])])
+        _map(
+            step,
+            "particles",
+            "spare",
+            lambda row: [*row[:-1], row[-1] + _log_likelihood(step, row[:-1])],
+        )
         mean, covariance, sound, effective = _summarize(step, step.state)
         # If a reading leaves all the weight on a few particles, their spread says little.
         doubt = step.load_covariance() * (1 / (effective * effective))
@@ -144,7 +161,9 @@ class Particle(Estimator):
         with builder.when(~depleted):
             _map(step, "spare", "particles", lambda row: row)
         with builder.when(depleted):
-            builder.create(particle.ResampleOp, [step.fields[f] for f in ("spare", "particles", "generator")])
+            builder.create(
+                particle.ResampleOp, [step.fields[f] for f in ("spare", "particles", "generator")]
+            )
             if self.jitter:
                 self._jitter(step, mean, covariance * self.jitter**2 + doubt)
 
@@ -154,7 +173,9 @@ class Particle(Estimator):
 
         def shake(row: list[Value]) -> list[Value]:
             offset = space.minus(row[:-1], mean, step.system.settings.wrap)
-            moved = [keep * d + e for d, e in zip(offset, _gaussian_offset(step, root), strict=True)]
+            moved = [
+                keep * d + e for d, e in zip(offset, _gaussian_offset(step, root), strict=True)
+            ]
             return [*space.project(space.plus(mean, moved)), row[-1]]
 
         _map(step, "particles", "particles", shake)
@@ -166,19 +187,32 @@ def _seed(step: Step, number: Value) -> None:
 
 def _draw(step: Step, source: NoiseSource | None = None) -> Value:
     known = source is not None and source.distribution in particle.DISTRIBUTIONS
-    properties: dict[str, Attribute] = {"distribution": StringAttr(source.distribution if source and known else "Gaussian")}
+    properties: dict[str, Attribute] = {
+        "distribution": StringAttr(source.distribution if source and known else "Gaussian")
+    }
     if source is not None and source.distribution == "StudentT":
         properties["freedom"] = FloatAttr(source.freedom, f64)
     builder = step.builder
-    return builder.value(builder.create(particle.DrawOp, [step.fields["generator"]], [builder.real], properties).result)
+    return builder.value(
+        builder.create(
+            particle.DrawOp, [step.fields["generator"]], [builder.real], properties
+        ).result
+    )
 
 
 def _gaussian_offset(step: Step, root: Matrix) -> list[Value]:
-    return (root @ Matrix.row_of(step.builder, [_draw(step) for _ in range(root.shape.rows)]).T).entries()
+    return (
+        root @ Matrix.row_of(step.builder, [_draw(step) for _ in range(root.shape.rows)]).T
+    ).entries()
 
 
 def _with_region(
-    step: Step, op: type[Operation], clouds: Sequence[str], names: Sequence[str], body: _Body, moments: bool = False
+    step: Step,
+    op: type[Operation],
+    clouds: Sequence[str],
+    names: Sequence[str],
+    body: _Body,
+    moments: bool = False,
 ) -> list[Value]:
     builder, block = step.builder, Block(arg_types=[step.builder.real] * len(names))
     with builder.inside(block) as row:
@@ -195,7 +229,10 @@ def _map(step: Step, source: str, target: str, body: _Body) -> None:
 
 
 def _moments(step: Step, cloud: str, body: _Body) -> list[Matrix]:
-    return [Matrix(m) for m in _with_region(step, particle.MomentsOp, [cloud], step.space.labels, body, True)]
+    return [
+        Matrix(m)
+        for m in _with_region(step, particle.MomentsOp, [cloud], step.space.labels, body, True)
+    ]
 
 
 def _summarize(step: ModelStep, near: list[Value]) -> tuple[list[Value], Matrix, Value, Value]:
@@ -206,9 +243,13 @@ def _summarize(step: ModelStep, near: list[Value]) -> tuple[list[Value], Matrix,
     """
     builder, space, wrap = step.builder, step.space, step.system.settings.wrap
     kinds = [i1, *[builder.real] * (1 + space.size)]
-    alive, effective, *heaviest = builder.results(builder.create(particle.NormalizeOp, [step.fields["spare"]], kinds))
+    alive, effective, *heaviest = builder.results(
+        builder.create(particle.NormalizeOp, [step.fields["spare"]], kinds)
+    )
     turned = space.plus(near, space.minus(heaviest, near, wrap))
-    reference = [builder.select(builder.finite(near), a, b) for a, b in zip(turned, heaviest, strict=True)]
+    reference = [
+        builder.select(builder.finite(near), a, b) for a, b in zip(turned, heaviest, strict=True)
+    ]
     shift, _ = _moments(step, "spare", lambda point: space.minus(point, reference, wrap))
     mean = space.project(space.plus(reference, shift.entries()))
     _, covariance = _moments(step, "spare", lambda point: space.minus(point, mean, wrap))
@@ -216,22 +257,39 @@ def _summarize(step: ModelStep, near: list[Value]) -> tuple[list[Value], Matrix,
 
 
 def _sources_by_row(sensor: Formula) -> list[NoiseSource | None]:
-    """For each row of the innovation, its source if that is not Gaussian. Refuses what has no formula."""
-    flat = [c for part in sensor.outputs.parts if not part.manifold for c in sensor.outputs.components[part.components]]
+    """Each innovation row's source, if that is not Gaussian. Refuses what has no likelihood."""
+    flat = [
+        c
+        for part in sensor.outputs.parts
+        if not part.manifold
+        for c in sensor.outputs.components[part.components]
+    ]
     if not is_affine_in(sensor.op, [source.op.result for source in sensor.sources], set(flat)):
-        message = f"the particle filter has no likelihood for '{sensor.name}', whose noise is not added or scaled"
+        message = (
+            f"the particle filter has no likelihood for '{sensor.name}', "
+            "whose noise is not added or scaled"
+        )
         raise error(message, span_of(sensor.op), "use --estimator unscented")
-    by_op = {source.op: source for source in sensor.sources}
-    reaching = [[by_op[op] for op in ops_behind([result]) if op in by_op] for result in sensor.results]
+    by_op: dict[Operation, NoiseSource] = {source.op: source for source in sensor.sources}
+    reaching = [
+        [by_op[op] for op in ops_behind([result]) if op in by_op] for result in sensor.results
+    ]
     rows: list[NoiseSource | None] = []
     for part in sensor.outputs.parts:
-        for index in range(part.components.start, part.components.start + part.freedoms.stop - part.freedoms.start):
+        for index in range(
+            part.components.start, part.components.start + part.freedoms.stop - part.freedoms.start
+        ):
             if not reaching[index]:
                 message = f"the particle filter needs noise in '{sensor.outputs.labels[index]}'"
                 raise error(message, span_of(sensor.op), "no particle could match an exact reading")
             special = [s for s in reaching[index] if s.distribution in particle.DISTRIBUTIONS[1:]]
-            if special and (len(reaching[index]) > 1 or sum(special[0] in row for row in reaching) > 1):
-                message = f"the particle filter has no likelihood for a {special[0].distribution} that is mixed or shared"
+            if special and (
+                len(reaching[index]) > 1 or sum(special[0] in row for row in reaching) > 1
+            ):
+                message = (
+                    "the particle filter has no likelihood for a "
+                    f"{special[0].distribution} that is mixed or shared"
+                )
                 raise error(message, special[0].span, "give the reading this one source to itself")
             rows.append(special[0] if special else None)
     return rows
@@ -243,7 +301,9 @@ def _log_likelihood(step: Correction, point: list[Value]) -> Value:
     noise = model.noise_covariance(point if model.noise_depends_on_state else step.state)
     white = gaussian.whiten(noise, step.innovation(model(point)), step.measured)
     total = builder.select(white.definite, 0, float("nan"))
-    rows = zip(_sources_by_row(step.formula), white.residuals, white.precisions, step.measured, strict=True)
+    rows = zip(
+        _sources_by_row(step.formula), white.residuals, white.precisions, step.measured, strict=True
+    )
     for source, residual, precision, measured in rows:
         square = residual * (residual * precision)
         if source is None:
@@ -252,7 +312,9 @@ def _log_likelihood(step: Correction, point: list[Value]) -> Value:
             total -= (2 * square).sqrt()
         else:
             freedom = source.freedom if source.distribution == "StudentT" else 1
-            total -= (freedom + 1) / 2 * (1 + square / (freedom - 2 if freedom > 2 else freedom)).log()
+            total -= (
+                (freedom + 1) / 2 * (1 + square / (freedom - 2 if freedom > 2 else freedom)).log()
+            )
         if model.noise_depends_on_state:
             total += builder.select(measured, precision.log() / 2, 0)
     return total

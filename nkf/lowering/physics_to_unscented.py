@@ -44,7 +44,9 @@ class Unscented(Estimator):
     kappa: float | None = None
 
     def __post_init__(self) -> None:
-        if not (1e-4 <= self.alpha <= 100 and abs(self.beta) <= 100 and abs(self.kappa or 0) <= 1e4):
+        if not (
+            1e-4 <= self.alpha <= 100 and abs(self.beta) <= 100 and abs(self.kappa or 0) <= 1e4
+        ):
             raise ValueError("alpha lies in [1e-4, 100], beta in [-100, 100], kappa in [-1e4, 1e4]")
 
     def lowering(self) -> Sequence[ModulePass]:
@@ -63,13 +65,17 @@ class Unscented(Estimator):
             rows = covariance.shape.rows
             kinds = [matrix_type(builder, 2 * rows, rows), covariance.value.ssa.type, i1]
             reach = {"reach": FloatAttr(math.sqrt(reach_squared), f64)}
-            offsets, prior, repaired = builder.pure(unscented.SigmaPointsOp, [covariance.value], kinds, reach)
+            offsets, prior, repaired = builder.pure(
+                unscented.SigmaPointsOp, [covariance.value], kinds, reach
+            )
             step.report(repaired, Status.RECOVERED)
             return Matrix(offsets).named("sigma"), Matrix(prior)
 
         centre = model(state)
         offsets, prior = sigma_points(step.load_covariance())
-        images = [offsets.map_rows(lambda d: outputs.minus(model(step.space.plus(state, d)), centre))]
+        images = [
+            offsets.map_rows(lambda d: outputs.minus(model(step.space.plus(state, d)), centre))
+        ]
         if augmented:
             draws, _ = sigma_points(Matrix.diagonal_of(builder, model.variances(state)))
             images.append(draws.map_rows(lambda w: outputs.minus(model(state, w), centre)))
@@ -87,7 +93,9 @@ class Unscented(Estimator):
         step.report(repaired, Status.RECOVERED)
         kind = matrix_type(builder, size, step.space.freedom)
         (cross,) = builder.pure(unscented.CrossOp, [images[0].value, offsets.value], [kind], weight)
-        return _Transform(prior, outputs.plus(centre, Matrix(mean).entries()), Matrix(covariance), Matrix(cross))
+        return _Transform(
+            prior, outputs.plus(centre, Matrix(mean).entries()), Matrix(covariance), Matrix(cross)
+        )
 
     def predict(self, step: Prediction) -> None:
         step.section("Send sigma points through the process, and take their mean and covariance")
@@ -99,7 +107,9 @@ class Unscented(Estimator):
         step.section("Send sigma points through the sensor, and condition on its readings")
         seen = self._transform(step)
         innovation = step.innovation(seen.mean)
-        posterior = gaussian.condition(seen.prior, seen.cross, seen.covariance, innovation, step.measured)
+        posterior = gaussian.condition(
+            seen.prior, seen.cross, seen.covariance, innovation, step.measured
+        )
         state = step.space.plus(step.state, posterior.correction)
         finite = step.builder.finite(posterior.covariance.diagonal())
         step.accept(state, posterior.residuals, posterior.precisions, finite)

@@ -21,7 +21,9 @@ from nkf.lowering.matrix_to_arith import Goal, MatrixToArithPass
 from nkf.lowering.real_to_calls import Library, RealToCallsPass
 from nkf.passes.branches import FormBranchesPass
 from nkf.passes.configure import ConfigurePass
+from nkf.passes.double_buffer import DoubleBufferPass
 from nkf.passes.expand_ad import ExpandAdPass, Mode
+from nkf.passes.guards import ThinGuardsPass
 from nkf.passes.integrate import IntegratePass, Integrator
 from nkf.passes.linearity import LinearityPass
 from nkf.passes.peephole import FuseMultiplyAddPass, PairSinCosPass, ShareReciprocalsPass
@@ -64,7 +66,9 @@ class Pipeline(ModulePass):
         yield SelectPass(self.process, self.measurements)
         yield IntegratePass(self.integrator)
         yield LinearityPass()
-        yield ConfigurePass(self.precision, self.gate, self.wrap, self.dense, self.main, self.prefix)
+        yield ConfigurePass(
+            self.precision, self.gate, self.wrap, self.dense, self.main, self.prefix
+        )
 
     def estimator_passes(self, estimator: Estimator) -> Iterator[ModulePass]:
         yield estimator
@@ -75,6 +79,8 @@ class Pipeline(ModulePass):
 
     def scalar_passes(self) -> Iterator[ModulePass]:
         yield MatrixToArithPass(self.optimize)
+        yield ThinGuardsPass()
+        yield DoubleBufferPass()
         # A tangent becomes a quotient here, which may then share its reciprocal.
         if self.math == "inline":
             yield PairSinCosPass()

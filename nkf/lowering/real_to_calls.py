@@ -20,6 +20,7 @@ Library = Literal["inline", "libm"]
 _ALWAYS: dict[type[Operation], tuple[str, str]] = {
     real.TallyOp: ("nkf_guard.h", "nkf_tally"),
     real.IsFiniteOp: ("nkf_guard.h", "nkf_is_finite"),
+    real.ResidueOp: ("nkf_guard.h", "nkf_residue"),
     real.WrapOp: ("nkf_wrap.h", "nkf_wrap"),
     real.SinCosOp: ("nkf_trig.h", "nkf_sincos"),
 }

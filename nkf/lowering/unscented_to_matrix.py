@@ -39,7 +39,9 @@ def _is_indefinite(covariance: Matrix, pivots: list[Value]) -> Value:
     return builder.any_of(pivot < abs(entry) * (-64 * epsilon(builder)) for pivot, entry in pairs)
 
 
-def _sigma_points(builder: Builder, op: unscented.SigmaPointsOp, operands: list[Value]) -> list[Value]:
+def _sigma_points(
+    builder: Builder, op: unscented.SigmaPointsOp, operands: list[Value]
+) -> list[Value]:
     covariance = Matrix(operands[0])
     root, pivots = gaussian.square_root(covariance)
     repaired = _is_indefinite(covariance, pivots).named("repaired")

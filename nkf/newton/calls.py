@@ -102,7 +102,9 @@ def _spatial(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expe
             return Term(tuple(spatial.inverse(q)), is_orientation=True)
         case "rotate":
             q = evaluator.orientation(leading, first.span).components
-            return Term(tuple(spatial.rotate(q, _three(term, name, last.span))), radians=term.radians)
+            return Term(
+                tuple(spatial.rotate(q, _three(term, name, last.span))), radians=term.radians
+            )
         case _:
             return vector_product(evaluator, name, leading, term, node.span)
 

@@ -101,7 +101,11 @@ def _mean(
 
 
 def _template(
-    node: syntax.Call, spread: tuple[str, syntax.Argument], term: Term, unit: Dimension, frame: Frame
+    node: syntax.Call,
+    spread: tuple[str, syntax.Argument],
+    term: Term,
+    unit: Dimension,
+    frame: Frame,
 ) -> str:
     """The distribution's source, with `{}` for the number that `nkf tune` finds."""
     label, argument = spread
@@ -112,7 +116,9 @@ def _template(
     else:
         written = unit.format(" * ", " / ", "**")
         hidden = any(symbol in frame.locals for symbol, _ in unit.powers)
-        tuned = f"var: {{}} ({written})" if hidden else f"var: {{}} * {written}".replace("* 1 /", "/")
+        tuned = (
+            f"var: {{}} ({written})" if hidden else f"var: {{}} * {written}".replace("* 1 /", "/")
+        )
     parts = [
         tuned if a is argument else f"{a.label.text if a.label else _BY_POSITION[i]}: {a.text}"
         for i, a in enumerate(node.arguments)
@@ -121,7 +127,11 @@ def _template(
 
 
 def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expected) -> Term:
-    builder, context, kind = evaluator.builder, evaluator.noise, syntax.DISTRIBUTIONS[node.callee.text]
+    builder, context, kind = (
+        evaluator.builder,
+        evaluator.noise,
+        syntax.DISTRIBUTIONS[node.callee.text],
+    )
     if context.name is None:
         raise error("a distribution cannot stand here", node.span, "add it to a right-hand side")
     try:
@@ -182,7 +192,9 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
             # A variance that is undefined in a branch not taken must not reach the result.
             zero = builder.constant(0, unit)
             for condition, truth in reversed(context.branches):
-                variance = builder.select(condition, *((variance, zero) if truth else (zero, variance)))
+                variance = builder.select(
+                    condition, *((variance, zero) if truth else (zero, variance))
+                )
         source = context.names[key] + (f"_{index}" if spread.size > 1 else "")
         op = builder.create(
             physics.NoiseOp,

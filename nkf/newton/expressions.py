@@ -240,7 +240,9 @@ class Evaluator:
         self.locate(node.span)
         radians = base.radians * n.exact if n.exact and n.exact.denominator < 100 else Fraction(0)
         is_bare = base.is_bare and exponent.is_bare
-        return self._bounded(Term((base.components[0] ** n,), False, False, is_bare, radians), node.span)
+        return self._bounded(
+            Term((base.components[0] ** n,), False, False, is_bare, radians), node.span
+        )
 
     def index(self, node: syntax.Index, frame: Frame, wanted: Expected) -> Term:
         whole, position = node.operands

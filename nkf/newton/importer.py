@@ -75,7 +75,9 @@ def import_program(
         needed = _reachable(scope, [d for d in scope.invariants.values() if d.name in names])
     _show_faults(scope, needed)
 
-    faulty = {d for fault, where in scope.faults.items() if fault.severity == "error" for d in where}
+    faulty = {
+        d for fault, where in scope.faults.items() if fault.severity == "error" for d in where
+    }
     unsound = _reachable(scope, list(faulty), backwards=True)
     ops: list[Operation] = [op for invariant, op in imported.items() if invariant not in unsound]
     location = location_of(Span(program.name, 1))
@@ -92,14 +94,17 @@ def import_program(
 def _import_definitions(scope: Scope) -> dict[syntax.Invariant, physics.InvariantOp]:
     evaluator = Evaluator(scope)
     sensors = Sensors(evaluator)
-    for scope.current in scope.definitions:
-        match definition := scope.current:
+    for definition in scope.definitions:
+        scope.current = definition
+        match definition:
             case syntax.Constant():
                 define_constant(evaluator, definition)
             case syntax.Signal():
                 define_signal(evaluator, definition)
             case syntax.Invariant() | syntax.Sensor():
-                table = scope.invariants if isinstance(definition, syntax.Invariant) else scope.sensors
+                table = (
+                    scope.invariants if isinstance(definition, syntax.Invariant) else scope.sensors
+                )
                 first = table.setdefault(definition.name, definition)  # pyright: ignore[reportArgumentType]
                 if first is not definition:
                     scope.uses[first].add(definition)

@@ -70,7 +70,9 @@ class _Importer:
             local.term = self._parameter(local.parameter, kind)
         for local, kind in variables.items():
             with self.scope.recovering():
-                self.sensors.attach(local.parameter, kind, self.evaluator.local(local, invariant.span))
+                self.sensors.attach(
+                    local.parameter, kind, self.evaluator.local(local, invariant.span)
+                )
         self._constrain(constraints, block, ())
         for local in self.types:
             if local.is_noise and local.term is None:
@@ -83,7 +85,9 @@ class _Importer:
 
     def _warn_of_unused(self, source: syntax.Parameter) -> None:
         message = f"'{source.name}' is a noise source, and nothing uses it"
-        help = "a distribution alone makes a noise source; write mean + Gaussian(...) for a variable"
+        help = (
+            "a distribution alone makes a noise source; write mean + Gaussian(...) for a variable"
+        )
         self.scope.report(Diagnostic(message, source.span, "warning", help))
 
     def _type_of(self, parameter: syntax.Parameter) -> SignalType:
@@ -93,7 +97,9 @@ class _Importer:
     def _declare(self, parameter: syntax.Parameter, frame: Frame) -> None:
         if earlier := frame.locals.get(parameter.name):
             first = note("the first is here", earlier.parameter.span)
-            raise error(f"there is already a parameter '{parameter.name}'", parameter.span, None, first)
+            raise error(
+                f"there is already a parameter '{parameter.name}'", parameter.span, None, first
+            )
         local = frame.locals[parameter.name] = Local(parameter, compute=_broken)
         self.types[local] = self._type_of(parameter)
 
@@ -146,7 +152,9 @@ class _Importer:
         if len(callers) > limits.CALL_DEPTH:
             raise error(f"calls are nested more than {limits.CALL_DEPTH} deep", call.callee.span)
         if len(call.arguments) != len(callee.parameters):
-            message = f"'{name}' takes {len(callee.parameters)} arguments, not {len(call.arguments)}"
+            message = (
+                f"'{name}' takes {len(callee.parameters)} arguments, not {len(call.arguments)}"
+            )
             raise error(message, call.span, None, note("it is defined here", callee.span))
         return callee
 
@@ -160,7 +168,9 @@ class _Importer:
                 resolve_type(self.evaluator, argument.value)
             local = inner.locals[parameter.name] = Local(parameter)
             local.compute = lambda p=parameter, n=node: self._argument(p, n, outer)
-            local.stands_for = outer.locals.get(node.text) if isinstance(node, syntax.Name) else None
+            local.stands_for = (
+                outer.locals.get(node.text) if isinstance(node, syntax.Name) else None
+            )
             self.arguments.append(local)
         return inner
 
@@ -184,7 +194,9 @@ class _Importer:
             declared = note(f"{what} is declared here", parameter.span)
             raise error(f"this is {term.shape}, but {what} is {wanted}", node.span, None, declared)
         message = f"dimensions differ: this is {{found}}, but {what} is {{wanted}}"
-        return replace(self.evaluator.conform(term, kind.dimension, node, frame, message), is_zero=False)
+        return replace(
+            self.evaluator.conform(term, kind.dimension, node, frame, message), is_zero=False
+        )
 
     def _noise_source(self, bound: _Bound) -> Local | None:
         """The parameter of the outermost invariant whose whole right side is a distribution."""
@@ -217,7 +229,10 @@ class _Importer:
         return True
 
     def _constrain(
-        self, constraints: Sequence[_Bound], into: Block, branches: tuple[tuple[SSAValue, bool], ...]
+        self,
+        constraints: Sequence[_Bound],
+        into: Block,
+        branches: tuple[tuple[SSAValue, bool], ...],
     ) -> None:
         for bound in constraints:
             self.evaluator.noise = replace(self.evaluator.noise, branches=branches)

@@ -87,7 +87,9 @@ def explain(
             signal = scope.signal_with(needed)
             if signal is not None and rank == 1:
                 what = f"{_article(signal.name)} ({signal.symbol or familiar_unit(needed)})"
-                suggestions.append((rank, f"'{name.text}' would have to be {what} for this to hold"))
+                suggestions.append(
+                    (rank, f"'{name.text}' would have to be {what} for this to hold")
+                )
                 notes = [notes[-1], *notes[:-1]]
     if suggestions:
         return Diagnostic(message, span, help=min(suggestions)[1], notes=tuple(notes[:1]))

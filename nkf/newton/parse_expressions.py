@@ -198,7 +198,9 @@ class ExpressionParser:
             if not items:
                 raise error("this list is empty", self.since(token.span))
             return syntax.List(self.since(token.span), items)
-        if token.text in _CALCULUS and (following.kind in ("name", "number") or following.text == "("):
+        if token.text in _CALCULUS and (
+            following.kind in ("name", "number") or following.text == "("
+        ):
             return self._calculus()
         name = self.name("a number, a name or '('")
         if not (calls and self.peek().text == "(" and self.peek().span.line == token.span.line):
@@ -207,7 +209,7 @@ class ExpressionParser:
         return syntax.Call(self.since(token.span), name, arguments)
 
     def _calculus(self) -> syntax.Expression:
-        """`derivative A B`. With repeated operators, the last variable serves those that lack one."""
+        """`derivative A B`. With repeated operators, the last variable serves all the rest."""
         operators = [self.take()]
         while token := self.accept(*_CALCULUS):
             operators.append(token)

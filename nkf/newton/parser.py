@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 from nkf.diagnostics import Diagnostic, NkfError, error, note
@@ -143,7 +144,7 @@ class _Parser(ExpressionParser):
     def _piecewise(self) -> syntax.Piecewise:
         start = self.take()
         cases = self.separated("{", self._case, "}")
-        for case, following in zip(cases, cases[1:], strict=False):
+        for case, following in itertools.pairwise(cases):
             if case.condition is None:
                 catch_all = note("'otherwise' takes everything that is left", case.span)
                 raise error("this case can never be reached", following.span, None, catch_all)

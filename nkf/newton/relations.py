@@ -76,6 +76,8 @@ def import_condition(evaluator: Evaluator, relation: syntax.Relation, frame: Fra
     lhs, rhs = _sides(evaluator, relation, frame)
     if lhs.size > 1:
         help = "compare one component, or the norm()"
-        raise error(f"a condition compares scalars, but this is {lhs.shape}", relation.lhs.span, help)
+        raise error(
+            f"a condition compares scalars, but this is {lhs.shape}", relation.lhs.span, help
+        )
     predicate = "==" if relation.operator == "~" else relation.operator
     return evaluator.builder.compare(lhs.components[0], predicate, rhs.components[0])

@@ -48,7 +48,9 @@ class Sensors:
         channels = self.by_sensor[sensor.name] = []
         for parameter in sensor.parameters:
             with self.scope.recovering():
-                channels.append(Channel(sensor, parameter, resolve_type(self.evaluator, parameter.type)))
+                channels.append(
+                    Channel(sensor, parameter, resolve_type(self.evaluator, parameter.type))
+                )
                 self.by_name.setdefault(parameter.name, []).append(channels[-1])
         names = {parameter.name for parameter in sensor.parameters}
         stated: dict[tuple[str, str], Span] = {}
@@ -57,7 +59,9 @@ class Sensors:
             with self.scope.recovering():
                 if name not in names:
                     help = did_you_mean(name, names) if self.scope.wants_advice else None
-                    raise error(f"'{sensor.name}' has no parameter '{name}'", item.parameter.span, help)
+                    raise error(
+                        f"'{sensor.name}' has no parameter '{name}'", item.parameter.span, help
+                    )
                 if item.values and stated.setdefault((item.kind, name), item.span) != item.span:
                     first = note("the first is here", stated[item.kind, name])
                     raise error(f"'{name}' has a second {item.kind}", item.span, None, first)
@@ -68,7 +72,8 @@ class Sensors:
                 self._channel_errors(channel, self._stand_in(channel.type), channel.parameter.name)
 
     def check_signal(self, kind: SignalType) -> None:
-        assert (signal := kind.definition) is not None
+        signal = kind.definition
+        assert signal is not None
         if signal.uncertainty is not None:
             self._errors(signal.uncertainty, GLOBAL, kind, signal.name)
         if signal.sensor is not None:
@@ -77,7 +82,9 @@ class Sensors:
     def channel_named(self, name: syntax.Expression) -> Channel | None:
         """The sensor parameter that is used as a type, if any."""
         is_free = isinstance(name, syntax.Name) and name.text not in self.scope.units
-        channels = self.by_name.get(name.text, []) if isinstance(name, syntax.Name) and is_free else []
+        channels = (
+            self.by_name.get(name.text, []) if isinstance(name, syntax.Name) and is_free else []
+        )
         return self._only(channels, name.span) if channels else None
 
     def _candidates(self, name: syntax.Name) -> list[Channel]:

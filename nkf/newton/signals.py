@@ -31,7 +31,9 @@ def _declare(scope: Scope, table: dict[str, Global], entry: Global) -> None:
     if earlier is not None and clashes and entry.term and _signature(earlier) != _signature(entry):
         first = note("the first definition is here", earlier.definition.span)
         same_file = earlier.definition.span.file == definition.span.file
-        message = f"'{definition.name}' is defined twice" + ("" if same_file else "; this one counts")
+        message = f"'{definition.name}' is defined twice" + (
+            "" if same_file else "; this one counts"
+        )
         severity = "error" if same_file else "warning"
         scope.report(Diagnostic(message, definition.span, severity, notes=(first,)))
     table[definition.name] = entry
@@ -60,7 +62,9 @@ def define_signal(evaluator: Evaluator, signal: syntax.Signal) -> None:
             aliased = replace(entry, term=replace(kind.unit, components=degree))
         if alias == signal.symbol and holder is not None and holder.definition.name != signal.name:
             if entry.term is not None and _signature(holder)[0] != _signature(aliased)[0]:  # pyright: ignore[reportIndexIssue]
-                first = note(f"it was the symbol of '{holder.definition.name}'", holder.definition.span)
+                first = note(
+                    f"it was the symbol of '{holder.definition.name}'", holder.definition.span
+                )
                 message = f"from here on, the unit '{alias}' means '{signal.name}'"
                 scope.report(Diagnostic(message, signal.span, "warning", notes=(first,)))
         scope.units[alias] = aliased

@@ -103,7 +103,10 @@ def _in_order(nodes: dict[Operation, _Node]) -> list[_Node]:
             if ready:
                 order[node] = None
             elif node not in order:
-                pending += [(node, True), *((n, False) for n in reversed(node.needs) if n not in order)]
+                pending += [
+                    (node, True),
+                    *((n, False) for n in reversed(node.needs) if n not in order),
+                ]
     return list(order)
 
 
@@ -142,7 +145,9 @@ def _branch(selects: list[Operation], sides: tuple[_Side, _Side]) -> scf.IfOp:
     regions: list[Region] = []
     for index, side in enumerate(sides, start=1):
         chosen = [select.operands[index] for select in selects]
-        regions.append(Region(Block([*side.ops, scf.YieldOp.create(operands=chosen, location=first.location)])))
+        regions.append(
+            Region(Block([*side.ops, scf.YieldOp.create(operands=chosen, location=first.location)]))
+        )
     branch = scf.IfOp.create(
         operands=first.operands[:1],
         result_types=[select.results[0].type for select in selects],

@@ -19,8 +19,12 @@ def check_settings(settings: Settings) -> None:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", settings.prefix):
         help = "use a letter, and then letters, digits and underscores"
         raise UsageError(f"the prefix '{settings.prefix}' is not a C identifier", help)
-    if re.fullmatch(r"nkf_.*|math|float|std(int|io|lib|def)|string|features", settings.prefix.lower()):
-        raise UsageError(f"the prefix '{settings.prefix}' would hide a header that the filter needs")
+    if re.fullmatch(
+        r"nkf_.*|math|float|std(int|io|lib|def)|string|features", settings.prefix.lower()
+    ):
+        raise UsageError(
+            f"the prefix '{settings.prefix}' would hide a header that the filter needs"
+        )
     if settings.gate is not None and not 0 < settings.gate < 1:
         raise UsageError("the gate is a probability between 0 and 1, such as 0.999")
 
@@ -39,7 +43,9 @@ class ConfigurePass(ModulePass):
     prefix: str = DEFAULT_PREFIX
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        settings = Settings(self.precision, self.gate, self.wrap, self.dense, self.main, self.prefix)
+        settings = Settings(
+            self.precision, self.gate, self.wrap, self.dense, self.main, self.prefix
+        )
         check_settings(settings)
         for system in op.ops:
             if isinstance(system, physics.SystemOp):

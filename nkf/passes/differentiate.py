@@ -54,6 +54,8 @@ class Node:
                 for operand, rule in zip(self.operands, rules, strict=True)
                 if operand.active
             ]
+            if len(self._partials) == 2 and self.operands[0] is self.operands[1]:
+                self._partials = [(self.operands[0], self._partials[0][1] + self._partials[1][1])]
         return self._partials
 
 
@@ -131,10 +133,7 @@ def forward(tape: Tape) -> list[Gradient]:
         elif node.is_choice:
             gradient = _choose(node, *(gradients.get(side, {}) for side in node.operands[1:]))
         elif any(gradients.get(operand) for operand in node.operands):
-            terms = node.partials()
-            if len(terms) == 2 and terms[0][0] is terms[1][0]:
-                terms = [(terms[0][0], terms[0][1] + terms[1][1])]
-            for operand, partial in terms:
+            for operand, partial in node.partials():
                 for column, derivative in gradients[operand].items():
                     _add_into(gradient, column, partial * derivative)
         gradients[node] = gradient
@@ -204,7 +203,9 @@ def finite(tape: Tape) -> list[Gradient]:
             if output in moved:
                 difference = moved[output] - output.value
                 is_itself = output is variable
-                gradient[variable.column] = builder.constant(1) if is_itself else difference * inverse_step
+                gradient[variable.column] = (
+                    builder.constant(1) if is_itself else difference * inverse_step
+                )
     return gradients
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -29,7 +30,7 @@ class ExpandAdPass(ModulePass):
     """Replaces each `kalman.jacobian` with scalar code and a `matrix.from_entries`.
 
     `forward` and `reverse` are exact, and `auto` takes whichever of them needs fewer operations
-    for each Jacobian. `finite` is the paper's standard differentiation, by forward differences
+    at each call. `finite` is the paper's standard differentiation, by forward differences
     within the branch that is taken. Calls are inlined first, so that a function and its
     derivatives share their work. Derivatives that are structurally zero get no entry.
     """
@@ -39,46 +40,75 @@ class ExpandAdPass(ModulePass):
     mode: Mode = "auto"
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
-        inline_calls(op, {kalman.JacobianOp: self._expand})
+        # Jacobians of one call share work, above all in reverse mode, so they take one mode.
+        siblings: dict[Hashable, list[kalman.JacobianOp]] = {}
+        for inner in op.walk():
+            if isinstance(inner, kalman.JacobianOp):
+                siblings.setdefault(_call_of(inner), []).append(inner)
+        cheaper: dict[Hashable, str] = {}
 
-    def _expand(self, builder: Builder, op: kalman.JacobianOp, arguments: list[Value]) -> list[Value]:
-        body, variables = callee_of(op, op.function), op.columns
-        mode = "auto" if self.mode == "finite" and op.exact else self.mode
-        if mode == "auto":
-            mode = _cheaper_mode(builder, body, arguments, variables)
-        gradients = MODES[mode](Tape(builder, body, arguments, variables))
-        builder.location = op.location
-        entries = {(i, j): entry for i, row in enumerate(gradients) for j, entry in row.items()}
-        if (name := op.result.name_hint) is not None:
-            rows = _result_names(body, len(gradients))
-            for (i, j), entry in entries.items():
-                entry.named(f"{name}_{rows[i]}_{body.args[variables[j]].name_hint or j}")
-        return [Matrix.from_entries(builder, len(gradients), len(variables), entries).value]
+        def expand(
+            builder: Builder, jacobian: kalman.JacobianOp, arguments: list[Value]
+        ) -> list[Value]:
+            mode, call = self.mode, _call_of(jacobian)
+            if mode == "auto" or (mode == "finite" and jacobian.exact):
+                mode = cheaper.get(call) or _cheaper_mode(builder, siblings[call], arguments)
+                cheaper[call] = mode
+            return _expand(builder, jacobian, arguments, mode)
+
+        if siblings:
+            inline_calls(op, {kalman.JacobianOp: expand})
+
+
+def _call_of(op: kalman.JacobianOp) -> Hashable:
+    return op.function, op.parent
+
+
+def _expand(
+    builder: Builder, op: kalman.JacobianOp, arguments: list[Value], mode: str
+) -> list[Value]:
+    body, variables = callee_of(op, op.function), op.columns
+    gradients = MODES[mode](Tape(builder, body, arguments, variables))
+    builder.location = op.location
+    entries = {(i, j): entry for i, row in enumerate(gradients) for j, entry in row.items()}
+    if (name := op.result.name_hint) is not None:
+        rows = _result_names(body, len(gradients))
+        for (i, j), entry in entries.items():
+            entry.named(f"{name}_{rows[i]}_{body.args[variables[j]].name_hint or j}")
+    return [Matrix.from_entries(builder, len(gradients), len(variables), entries).value]
 
 
 def _result_names(body: Block, count: int) -> list[str]:
     function = body.parent_op()
     names = function.attributes.get(RESULT_NAMES) if function else None
-    given = [n.data for n in names if isinstance(n, StringAttr)] if isinstance(names, ArrayAttr) else []
+    given = (
+        [n.data for n in names if isinstance(n, StringAttr)] if isinstance(names, ArrayAttr) else []
+    )
     return given if len(given) == count else [str(index) for index in range(count)]
 
 
-def _cheaper_mode(builder: Builder, body: Block, arguments: list[Value], variables: list[int]) -> str:
+def _cheaper_mode(builder: Builder, ops: list[kalman.JacobianOp], arguments: list[Value]) -> str:
     """Tries both exact modes in a scratch block, and counts the operations that they need."""
-
-    def cost(mode: str) -> int:
-        with scratch.inside(Block()):
-            gradients = MODES[mode](tape := fresh_tape())
-            needed = [entry.ssa for row in gradients for entry in row.values()]
-            ops = ops_behind([*needed, *(output.value.ssa for output in tape.outputs)])
-        return sum(not isinstance(op, arith.ConstantOp | arith.NegfOp) for op in ops)
-
-    def fresh_tape() -> Tape:
-        return Tape(scratch, body, [stand_ins[argument] for argument in arguments], variables)
-
-    scratch = Builder(builder.module, Block(arg_types=[builder.real] * len(arguments)), builder.real)
+    body = callee_of(ops[0], ops[0].function)
+    scratch = Builder(
+        builder.module, Block(arg_types=[builder.real] * len(arguments)), builder.real
+    )
     stand_ins = {
-        argument: scratch.value(ssa) if argument.constant is None else scratch.constant(argument.constant)
+        argument: scratch.value(ssa)
+        if argument.constant is None
+        else scratch.constant(argument.constant)
         for argument, ssa in zip(arguments, scratch.block.args, strict=True)
     }
-    return min(("reverse", "forward"), key=cost)
+    tapes = [Tape(scratch, body, [stand_ins[a] for a in arguments], op.columns) for op in ops]
+    values = [output.value.ssa for output in tapes[0].outputs]
+
+    def cost(mode: str) -> int:
+        entries = [
+            entry.ssa for tape in tapes for row in MODES[mode](tape) for entry in row.values()
+        ]
+        return sum(
+            not isinstance(op, arith.ConstantOp | arith.NegfOp)
+            for op in ops_behind(values + entries)
+        )
+
+    return min(("forward", "reverse"), key=cost)

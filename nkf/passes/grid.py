@@ -36,17 +36,21 @@ class Grid:
 
     @cached_property
     def sparse_rows(self) -> list[list[tuple[int, Value]]]:
-        """For each row, its columns and entries. Ones come first, so a sum starts with no product."""
+        """Each row's columns and entries. Ones come first, so a sum starts with no product."""
         rows: list[list[tuple[int, Value]]] = [[] for _ in range(self.shape.rows)]
         for (i, j), entry in sorted(self.entries.items(), key=lambda e: (e[1].constant != 1, e[0])):
             rows[i].append((j, entry))
         return rows
 
     def free_entries(self) -> dict[Position, Value]:
-        return {(i, j): e for (i, j), e in self.entries.items() if j <= i or not self.shape.symmetric}
+        return {
+            (i, j): e for (i, j), e in self.entries.items() if j <= i or not self.shape.symmetric
+        }
 
 
-def _sum_of_products(start: Value, pairs: Iterable[tuple[Value, Value | None]], sign: int = 1) -> Value:
+def _sum_of_products(
+    start: Value, pairs: Iterable[tuple[Value, Value | None]], sign: int = 1
+) -> Value:
     for a, b in pairs:
         if b is not None:
             start = start + a * b if sign > 0 else start - a * b
@@ -76,11 +80,16 @@ def congruence(shape: Shape, transform: Grid, middle: Grid) -> Grid:
         return products.get((i, j))
 
     # Entry (i, j) costs a sum over row j of F, so j is whichever of the two rows is shorter.
-    by_length = sorted(range(shape.rows), key=lambda i: len(rows[i]))
+    # Columns that the longer rows need again come last, so that they are still in registers.
+    needed = {k for row in rows if len(row) > 1 for k, _ in row}
+    by_length = sorted(range(shape.rows), key=lambda i: (len(rows[i]), i in needed))
+    # A sum that starts from an entry of P overwrites it, so it waits for the rows that read that.
+    read = {k for i, row in enumerate(rows) for k, _ in row if k != i}
+    waits = [i in read and transform[i, i].constant == 1 for i in range(shape.rows)]
     entries: dict[Position, Value] = {}
     for rank, j in enumerate(by_length):
         columns = {k for k, _ in rows[j]}
-        for i in by_length[rank:]:
+        for i in sorted(by_length[rank:], key=waits.__getitem__):
             if not columns.isdisjoint(reached[i]):
                 pairs = ((a, product(i, k)) for k, a in rows[j])
                 entries[max(i, j), min(i, j)] = _sum_of_products(zero, pairs)
@@ -106,7 +115,9 @@ def ldl(matrix: Grid) -> tuple[dict[Position, Value], list[Value]]:
     return lower, pivots
 
 
-def orthogonalize(matrix: Grid, weights: Sequence[Value]) -> tuple[dict[Position, Value], list[Value]]:
+def orthogonalize(
+    matrix: Grid, weights: Sequence[Value]
+) -> tuple[dict[Position, Value], list[Value]]:
     builder, size = matrix.builder, matrix.shape.rows
     rows = [matrix.row(i) for i in range(size)]
     lower: dict[Position, Value] = {}

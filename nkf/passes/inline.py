@@ -17,7 +17,7 @@ from nkf.dialects.base import span_of
 
 
 def inline_calls(module: ModuleOp, rules: Mapping[type[Operation], Rule] = {}) -> None:
-    """Rebuild every function with these rules, inlining private functions and then dropping them."""
+    """Rebuild every function with these rules, inlining and then dropping private functions."""
     private = {
         function.sym_name.data: function
         for function in bodies(module)

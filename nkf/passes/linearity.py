@@ -42,14 +42,17 @@ def _degree(op: Operation, operands: list[Degree]) -> Degree:
 
 
 def is_affine_in(
-    model: physics.ModelOp, variables: Iterable[SSAValue], outputs: Container[SSAValue] | None = None
+    model: physics.ModelOp,
+    variables: Iterable[SSAValue],
+    outputs: Container[SSAValue] | None = None,
 ) -> bool:
     """Whether the derivatives by these variables, of some outputs or all, do not depend on them."""
     degrees = dict.fromkeys(variables, Degree.AFFINE)
     for op in model.body.ops:
         operands = [degrees.get(operand, Degree.CONSTANT) for operand in op.operands]
         if isinstance(op, physics.DefinitionOp) and (outputs is None or op.target in outputs):
-            assert isinstance(target := op.target.owner, physics.VariableOp)
+            target = op.target.owner
+            assert isinstance(target, physics.VariableOp)
             if operands[1] > (Degree.CONSTANT if target.manifold else Degree.AFFINE):
                 return False
         for result in op.results:

@@ -76,15 +76,18 @@ def _share(divisor: SSAValue, divisions: list[arith.DivfOp]) -> None:
         if _constant(division.lhs) == 1:
             replace(division, [reciprocal])
         else:
-            replace(division, insert_before(division, arith.MulfOp, [division.lhs, reciprocal], kinds).results)
+            replace(
+                division,
+                insert_before(division, arith.MulfOp, [division.lhs, reciprocal], kinds).results,
+            )
 
 
 @dataclass(frozen=True)
 class FuseMultiplyAddPass(ModulePass):
     """Fuses a product that is used once into the sum or difference that uses it.
 
-    A difference of two products stays as it is: rounding only one of them would leave a residue
-    where they are equal. The C uses the fused instruction only on targets that have one.
+    A difference of squares stays as it is: rounding only one of them would leave a remainder where
+    they are equal. The C uses the fused instruction only on targets that have one.
     """
 
     name = "nkf-fuse-multiply-add"
@@ -98,7 +101,12 @@ class FuseMultiplyAddPass(ModulePass):
 
 def _fuse(op: arith.AddfOp | arith.SubfOp) -> None:
     subtracts = isinstance(op, arith.SubfOp)
-    if subtracts and all(isinstance(x.owner, arith.MulfOp) for x in op.operands):
+    has_square = any(
+        isinstance(x.owner, arith.MulfOp) and x.owner.lhs is x.owner.rhs for x in op.operands
+    )
+    if has_square and (
+        subtracts or any(isinstance(x.owner, arith.SubfOp | arith.NegfOp) for x in op.operands)
+    ):
         return
 
     def negated(value: SSAValue) -> SSAValue:
@@ -109,6 +117,11 @@ def _fuse(op: arith.AddfOp | arith.SubfOp) -> None:
         if isinstance(product, arith.MulfOp) and term.has_one_use() and product.parent is op.parent:
             factor = negated(product.lhs) if subtracts and term is op.rhs else product.lhs
             addend = negated(other) if subtracts and term is op.lhs else other
-            replace(op, insert_before(op, math.FmaOp, [factor, product.rhs, addend], op.result_types).results)
+            replace(
+                op,
+                insert_before(
+                    op, math.FmaOp, [factor, product.rhs, addend], op.result_types
+                ).results,
+            )
             erase(product)
             return

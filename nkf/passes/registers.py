@@ -21,8 +21,14 @@ def address_of(op: Operation, kind: type[memref.LoadOp | memref.StoreOp]) -> Add
     if type(op) is not kind:
         return None
     array, *indices = op.operands[kind is memref.StoreOp :]
-    constants = [index.owner.properties.get("value") for index in indices if isinstance(index.owner, arith.ConstantOp)]
-    known = tuple(constant.value.data for constant in constants if isinstance(constant, IntegerAttr))
+    constants = [
+        index.owner.properties.get("value")
+        for index in indices
+        if isinstance(index.owner, arith.ConstantOp)
+    ]
+    known = tuple(
+        constant.value.data for constant in constants if isinstance(constant, IntegerAttr)
+    )
     return (array, known) if len(known) == len(indices) else None
 
 
@@ -42,7 +48,8 @@ class Step:
 @dataclass
 class Plan:
     steps: list[Step]
-    spilled: set[SSAValue]
+    homes: dict[SSAValue, memref.LoadOp | memref.StoreOp]
+    """For a value that stays in an array for as long as it is needed: its load or its store."""
     traffic: int
     """Loads and stores beyond those that the code already has."""
 
@@ -61,18 +68,18 @@ def allocate(order: list[Operation], registers: int) -> Plan:
         if (address := address_of(op, memref.StoreOp)) is not None:
             overwritten.setdefault(address, []).append(time)
 
-    in_memory: set[SSAValue] = set()
+    plan = Plan(steps, {}, 0)
     for time, op in enumerate(order):
-        if isinstance(op, arith.ConstantOp):
-            in_memory.add(op.result)
-        elif (address := address_of(op, memref.LoadOp)) is not None and op.results[0] in uses:
-            last_use = uses[op.results[0]][-1]
+        if isinstance(op, memref.LoadOp | memref.StoreOp) and (address := address_of(op, type(op))):
+            value = op.res if isinstance(op, memref.LoadOp) else op.value
+            last_use = uses.get(value, [time])[-1]
             if not any(time < write < last_use for write in overwritten.get(address, ())):
-                in_memory.add(op.results[0])
+                plan.homes.setdefault(value, op)
+    in_memory = {value for value in uses if isinstance(value.owner, arith.ConstantOp)}
+    in_memory.update(value for value, home in plan.homes.items() if home.results)
     for times in uses.values():
         times.reverse()
 
-    plan = Plan(steps, set(), 0)
     held: dict[SSAValue, int] = {x: uses[x][-1] for x in uses if not isinstance(x.owner, Operation)}
 
     def make_room(step: Step, count: int, keep: list[SSAValue]) -> None:
@@ -83,7 +90,6 @@ def allocate(order: list[Operation], registers: int) -> Plan:
             del held[victim]
             if victim not in in_memory:
                 in_memory.add(victim)
-                plan.spilled.add(victim)
                 step.spills.append(victim)
                 plan.traffic += 1
 
@@ -93,6 +99,8 @@ def allocate(order: list[Operation], registers: int) -> Plan:
         make_room(step, len(step.reloads), step.inputs)
         for value in step.inputs:
             uses[value].pop()
+            if plan.homes.get(value) is step.op:
+                in_memory.add(value)
             if uses[value]:
                 held[value] = uses[value][-1]
             else:
@@ -134,9 +142,16 @@ def insert_spills(plan: Plan) -> list[Operation]:
             operands = [current.get(value, value), *places[slot_of[value]]]
             ops.append(memref.StoreOp.create(operands=operands, location=location))
         for value in step.reloads:
-            if not isinstance(origin := value.owner, arith.ConstantOp):
-                source = places[slot_of[value]] if value in slot_of else origin.operands  # pyright: ignore[reportAttributeAccessIssue]
-                load = memref.LoadOp.create(operands=source, result_types=[value.type], location=location)
+            if not isinstance(value.owner, arith.ConstantOp):
+                home = plan.homes.get(value)
+                source = (
+                    places[slot_of[value]]
+                    if value in slot_of or home is None
+                    else home.operands[-len(home.indices) - 1 :]
+                )
+                load = memref.LoadOp.create(
+                    operands=source, result_types=[value.type], location=location
+                )
                 if value not in slot_of:
                     load.attributes[PINNED] = UnitAttr()
                 load.res.name_hint, current[value] = value.name_hint, load.res

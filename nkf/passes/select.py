@@ -39,7 +39,9 @@ class SelectPass(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         invariants = {i.sym_name.data: i for i in op.ops if isinstance(i, physics.InvariantOp)}
         recorded = Selection.recorded_in(op)
-        asked = Selection(self.process or recorded.process, self.measurements or recorded.measurements)
+        asked = Selection(
+            self.process or recorded.process, self.measurements or recorded.measurements
+        )
         chosen = asked.complete(list(invariants), span_of(op))
         process = invariants[chosen.process or ""]
         system = _System(op, process)
@@ -60,7 +62,11 @@ class _System:
         self.values: dict[SSAValue, SSAValue] = {}
 
     def _declare(
-        self, kind: type[physics.VariableOp], parameter: physics.ParameterOp, /, **changes: StringAttr
+        self,
+        kind: type[physics.VariableOp],
+        parameter: physics.ParameterOp,
+        /,
+        **changes: StringAttr,
     ) -> physics.VariableOp:
         self.builder.location = parameter.location
         op = self.builder.create(kind, (), parameter.result_types, parameter.properties | changes)
@@ -140,12 +146,17 @@ class _System:
             truth = [formulas[component] for component in parameter.components]
             self.values |= zip(parameter.components, map(builder.ssa, truth), strict=True)
             noisy = self._with_uncertainty(parameter, truth, defined)
-            for old, new, value in zip(parameter.components, reading.components, noisy, strict=True):
+            for old, new, value in zip(
+                parameter.components, reading.components, noisy, strict=True
+            ):
                 builder.location = defined.first[old].location
                 builder.create(physics.ObserveOp, [new, value])
                 if (valid := defined.valid.get(old)) is not None:
                     builder.copy(valid, {old: new})
-        if not any(isinstance(op, physics.StateOp) for op in ops_behind(map(builder.ssa, formulas.values()))):
+        if not any(
+            isinstance(op, physics.StateOp)
+            for op in ops_behind(map(builder.ssa, formulas.values()))
+        ):
             help = f"states are matched by name; they are {listed(self.states)}"
             warn(f"'{invariant.sym_name.data}' depends on no state", span_of(invariant), help)
         self._finish(model, defined)
@@ -161,7 +172,10 @@ class _System:
         elif defined.has_noise:
             return exact
         else:
-            errors = [self._default_noise(parameter) for _ in range(manifold.freedom if manifold else len(exact))]
+            errors = [
+                self._default_noise(parameter)
+                for _ in range(manifold.freedom if manifold else len(exact))
+            ]
         if manifold is not None:
             return builder.inline(manifold.plus, exact + errors)
         return [value + offset for value, offset in zip(exact, errors, strict=True)]
@@ -179,7 +193,9 @@ class _System:
             "text": StringAttr("Gaussian(mean: 0, var: {})"),
         }
         variance = self.builder.constant(DEFAULT_VARIANCE, dimension**2)
-        op = self.builder.create(physics.NoiseOp, [variance], parameter.result_types[:1], properties)
+        op = self.builder.create(
+            physics.NoiseOp, [variance], parameter.result_types[:1], properties
+        )
         return self.builder.wrap(op.result)
 
     def _finish(self, model: physics.ModelOp, defined: Definitions) -> None:
@@ -215,7 +231,9 @@ def _check_same_type(parameter: physics.ParameterOp, state: physics.VariableOp) 
         return f"{count}in {op.unit.data}"
 
     if (parameter.result_types, parameter.manifold) != (state.result_types, state.manifold):
-        message = f"dimensions or shapes differ: '{name_of(parameter)}' is {describe(parameter)} here"
+        message = (
+            f"dimensions or shapes differ: '{name_of(parameter)}' is {describe(parameter)} here"
+        )
         in_process = note(f"in the process it is {describe(state)}", span_of(state))
         raise error(message, span_of(parameter), "a state has one type everywhere", in_process)
 
@@ -225,6 +243,10 @@ def _warn_of_uncertain_inputs(inputs: list[physics.ParameterOp], defined: Defini
     for parameter in inputs:
         stated = parameter in defined.uncertainty or parameter.components[0] in defined.valid
         if stated and parameter in used:
-            message = f"'{name_of(parameter)}' is an extra, so its uncertainty and range do not apply"
-            help = f"to model its noise, write ({name_of(parameter)} + Gaussian(...)) where it is used"
+            message = (
+                f"'{name_of(parameter)}' is an extra, so its uncertainty and range do not apply"
+            )
+            help = (
+                f"to model its noise, write ({name_of(parameter)} + Gaussian(...)) where it is used"
+            )
             warn(message, span_of(parameter), help)

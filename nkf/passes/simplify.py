@@ -67,7 +67,9 @@ def _fold_sum(builder: Builder, op: matrix.AddOp, operands: list[Value]) -> list
     if (grids := _known(operands)) is None:
         return None
     a, b = grids
-    positions = [(i, j) for i, j in sorted(a.entries | b.entries) if j <= i or not op.shape.symmetric]
+    positions = [
+        (i, j) for i, j in sorted(a.entries | b.entries) if j <= i or not op.shape.symmetric
+    ]
     return _from_grid(Grid(builder, op.shape, {at: a[at] + b[at] for at in positions}))
 
 

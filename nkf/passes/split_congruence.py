@@ -38,7 +38,9 @@ def split(builder: Builder, op: matrix.CongruenceOp, operands: list[Value]) -> l
     if entries is None or size != columns or result.explicit is not None:
         return None
     for block in _blocks(size, entries):
-        step: dict[tuple[int, int], Value | float] = {(i, i): 1 for i in range(size) if i not in block}
+        step: dict[tuple[int, int], Value | float] = {
+            (i, i): 1 for i in range(size) if i not in block
+        }
         step |= {(i, j): entry for (i, j), entry in entries.items() if i in block}
         result = Matrix.from_entries(builder, size, size, step).congruence(result)
         if op.result.name_hint is not None:
@@ -75,7 +77,9 @@ def _blocks(size: int, entries: Mapping[tuple[int, int], Value]) -> list[frozens
         by_sources: dict[frozenset[int], set[int]] = {}
         for cycle in sorted(ready, key=min):
             sources = frozenset(j for i in cycle for j in reads[i]) - cycle
-            alike = next((s for s in by_sources if 2 * len(s & sources) > len(s | sources)), sources)
+            alike = next(
+                (s for s in by_sources if 2 * len(s & sources) > len(s | sources)), sources
+            )
             by_sources.setdefault(alike, set()).update(filter(changes, cycle))
         blocks += [frozenset(rows) for rows in by_sources.values() if rows]
     return blocks

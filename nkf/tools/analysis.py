@@ -18,11 +18,17 @@ if TYPE_CHECKING:
 _MODEL = click.argument("model", type=options.PATH)
 _POSITIVE = click.FloatRange(1e-300, 1e300)
 _STEPS = click.IntRange(1, 10**9)
-_seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="K", help="Of the random numbers.")
-_inputs = click.option("--inputs", type=options.PATH, metavar="LOG.csv", help="A log with the extras over time.")
+_seed = click.option(
+    "--seed", type=click.IntRange(0), default=0, metavar="K", help="Of the random numbers."
+)
+_inputs = click.option(
+    "--inputs", type=options.PATH, metavar="LOG.csv", help="A log with the extras over time."
+)
 
 
-def _open(model: Path, given: dict[str, Any], inputs: list[Path | None], outputs: list[Path | None]) -> tuple[Project, RunOptions]:
+def _open(
+    model: Path, given: dict[str, Any], inputs: list[Path | None], outputs: list[Path | None]
+) -> tuple[Project, RunOptions]:
     from nkf.files import refuse_to_overwrite
     from nkf.host.project import Project
     from nkf.host.run import RunOptions
@@ -42,8 +48,12 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _print(result: dict[str, Any], as_json: bool, lines: list[str], to_stderr: bool = False) -> None:
-    click.echo(json.dumps(_finite(result), indent=2) if as_json else "\n".join(lines), err=to_stderr)
+def _print(
+    result: dict[str, Any], as_json: bool, lines: list[str], to_stderr: bool = False
+) -> None:
+    click.echo(
+        json.dumps(_finite(result), indent=2) if as_json else "\n".join(lines), err=to_stderr
+    )
 
 
 def _check_step(dt: float) -> None:
@@ -56,11 +66,27 @@ def _check_step(dt: float) -> None:
 @click.argument("log", type=options.PATH)
 @options.filter_options
 @options.run_options
-@click.option("-o", "output", type=options.PATH, metavar="OUT.csv", help="Write each row's state and variances.")
+@click.option(
+    "-o",
+    "output",
+    type=options.PATH,
+    metavar="OUT.csv",
+    help="Write each row's state and variances.",
+)
 @options.plot_option
-@click.option("--smooth", is_flag=True, help="Estimate each row from the whole log (Rauch-Tung-Striebel).")
+@click.option(
+    "--smooth", is_flag=True, help="Estimate each row from the whole log (Rauch-Tung-Striebel)."
+)
 @options.json_option
-def run(model: Path, log: Path, output: Path | None, plot: Path | None, smooth: bool, as_json: bool, **given: Any) -> None:
+def run(
+    model: Path,
+    log: Path,
+    output: Path | None,
+    plot: Path | None,
+    smooth: bool,
+    as_json: bool,
+    **given: Any,
+) -> None:
     """Replays a log through the C that would ship."""
     from nkf.host.run import run as replay
 
@@ -75,12 +101,25 @@ def run(model: Path, log: Path, output: Path | None, plot: Path | None, smooth: 
 @options.filter_options
 @options.run_options
 @click.option("--steps", type=_STEPS, required=True, metavar="N", help="The number of rows.")
-@click.option("--dt", type=_POSITIVE, required=True, metavar="SECONDS", help="The time between rows.")
+@click.option(
+    "--dt", type=_POSITIVE, required=True, metavar="SECONDS", help="The time between rows."
+)
 @_seed
 @_inputs
-@click.option("-o", "output", type=options.PATH, required=True, metavar="LOG.csv", help="The log to write.")
+@click.option(
+    "-o", "output", type=options.PATH, required=True, metavar="LOG.csv", help="The log to write."
+)
 @options.plot_option
-def simulate(model: Path, steps: int, dt: float, seed: int, inputs: Path | None, output: Path, plot: Path | None, **given: Any) -> None:
+def simulate(
+    model: Path,
+    steps: int,
+    dt: float,
+    seed: int,
+    inputs: Path | None,
+    output: Path,
+    plot: Path | None,
+    **given: Any,
+) -> None:
     """Writes a log with truth, from the model's own dynamics and noise."""
     import numpy as np
 
@@ -95,13 +134,17 @@ def simulate(model: Path, steps: int, dt: float, seed: int, inputs: Path | None,
     probe = Probe(project, warn=True)
     setup = run_options.setup(probe.interface)
     extras = simulate.read_inputs(probe, setup, inputs, run_options.mapping, (steps - 1) * dt)
-    pieces = simulate.simulate(probe, setup, setup.state, steps, dt, np.random.default_rng(seed), extras)
+    pieces = simulate.simulate(
+        probe, setup, setup.state, steps, dt, np.random.default_rng(seed), extras
+    )
     if plot is not None:
         rows = Rows.join(list(pieces))
         plots.draw_run(plot, f"{model.name}, simulated", probe, rows, rows.truth, None)
         pieces = iter([rows])
     simulate.write_log(probe, pieces, steps, output)
-    click.echo("\n".join(printouts.simulation(steps, dt, seed, setup.starts)), err=output == Path("-"))
+    click.echo(
+        "\n".join(printouts.simulation(steps, dt, seed, setup.starts)), err=output == Path("-")
+    )
 
 
 @click.command()
@@ -109,13 +152,38 @@ def simulate(model: Path, steps: int, dt: float, seed: int, inputs: Path | None,
 @click.argument("log", type=options.PATH, required=False)
 @options.model_options
 @options.selection_options
-@click.option("--estimator", "estimators", multiple=True, metavar="NAME[:KEY=VALUE,...]", help="Repeatable.  [default: all]")
-@click.option("--precision", "precisions", type=click.Choice(["f64", "f32"]), multiple=True, help="Repeatable.  [default: both]")
+@click.option(
+    "--estimator",
+    "estimators",
+    multiple=True,
+    metavar="NAME[:KEY=VALUE,...]",
+    help="Repeatable.  [default: all]",
+)
+@click.option(
+    "--precision",
+    "precisions",
+    type=click.Choice(["f64", "f32"]),
+    multiple=True,
+    help="Repeatable.  [default: both]",
+)
 @options.lowering_options
 @options.run_options
-@click.option("--runs", type=click.IntRange(1, 100_000), default=20, help="Without a log: how many simulations.")
-@click.option("--steps", type=_STEPS, default=200, metavar="N", help="Without a log: the rows of each.")
-@click.option("--dt", type=_POSITIVE, default=0.01, metavar="SECONDS", help="Without a log: the time between rows.")
+@click.option(
+    "--runs",
+    type=click.IntRange(1, 100_000),
+    default=20,
+    help="Without a log: how many simulations.",
+)
+@click.option(
+    "--steps", type=_STEPS, default=200, metavar="N", help="Without a log: the rows of each."
+)
+@click.option(
+    "--dt",
+    type=_POSITIVE,
+    default=0.01,
+    metavar="SECONDS",
+    help="Without a log: the time between rows.",
+)
 @_seed
 @_inputs
 @options.plot_option
@@ -133,11 +201,20 @@ def compare(
     from nkf.estimator.registry import estimator_names
     from nkf.host import compare
 
-    trials = compare.MonteCarlo(*(given.pop(key) for key in ("runs", "steps", "dt", "seed", "inputs")))
+    trials = compare.MonteCarlo(
+        *(given.pop(key) for key in ("runs", "steps", "dt", "seed", "inputs"))
+    )
     _check_step(trials.dt)
     project, run_options = _open(model, given, [log, trials.inputs], [plot])
     names = list(dict.fromkeys(estimators)) or estimator_names()
-    result = compare.compare(project, log or trials, run_options, names, list(dict.fromkeys(precisions)) or ["f64", "f32"], plot)
+    result = compare.compare(
+        project,
+        log or trials,
+        run_options,
+        names,
+        list(dict.fromkeys(precisions)) or ["f64", "f32"],
+        plot,
+    )
     _print(result, as_json, printouts.comparison(result))
     if not result["results"]:
         raise SystemExit(1)
@@ -148,7 +225,13 @@ def compare(
 @click.argument("log", type=options.PATH)
 @options.filter_options
 @options.run_options
-@click.option("--fix", "fixed", multiple=True, metavar="NAME[=VARIANCE]", help="A noise source to leave alone.")
+@click.option(
+    "--fix",
+    "fixed",
+    multiple=True,
+    metavar="NAME[=VARIANCE]",
+    help="A noise source to leave alone.",
+)
 @options.json_option
 def tune(model: Path, log: Path, fixed: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Finds the noise variances under which a log is most likely. It needs no truth."""

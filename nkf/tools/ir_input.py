@@ -33,7 +33,9 @@ def _guarded(plug_in: str, name: str, factory: Callable[[], Any]) -> Callable[[]
         try:
             return factory()
         except Exception as fault:
-            raise error(f"the plug-in '{plug_in}' is broken: cannot load '{name}': {fault!r}") from None
+            raise error(
+                f"the plug-in '{plug_in}' is broken: cannot load '{name}': {fault!r}"
+            ) from None
 
     return load
 
@@ -42,13 +44,17 @@ def _guarded(plug_in: str, name: str, factory: Callable[[], Any]) -> Callable[[]
 def installed_universe() -> Universe:
     """Like xDSL's multiverse, but a broken or clashing plug-in is reported and left out."""
     merged = Universe()
-    own_first = sorted(entry_points(group="xdsl.universe"), key=lambda e: (e.name not in ("xdsl", "nkf"), e.name))
+    own_first = sorted(
+        entry_points(group="xdsl.universe"), key=lambda e: (e.name not in ("xdsl", "nkf"), e.name)
+    )
     for entry in own_first:
         try:
             universe = entry.load()
             tables = [dict(getattr(universe, table)) for table in _TABLES]
         except (Exception, SystemExit) as fault:
-            warn(f"the plug-in '{entry.name}' ({entry.value}) is broken, and is left out: {fault!r}")
+            warn(
+                f"the plug-in '{entry.name}' ({entry.value}) is broken, and is left out: {fault!r}"
+            )
             continue
         for table, offered in zip(_TABLES, tables, strict=True):
             for name, factory in offered.items():
@@ -85,14 +91,18 @@ class _LocatingParser(Parser):
 
     def span_at(self, position: int, length: int = 1) -> Span:
         line = bisect.bisect_right(self.line_starts, position) - 1
-        return Span(self.name, self.first_line + line, position - self.line_starts[line] + 1, length)
+        return Span(
+            self.name, self.first_line + line, position - self.line_starts[line] + 1, length
+        )
 
     def _check_depth(self, text: bytes) -> None:
         depth = 0
         for match in re.finditer(rb'"(?:[^"\\\n]|\\.)*+"?|//.*|->|[][(){}<>]', text):
             depth = max(depth + (match[0] in b"([{<") - (match[0] in b")]}>"), 0)
             if depth > DEEPEST_IR:
-                raise error(f"this is nested more than {DEEPEST_IR} deep", self.span_at(match.start()))
+                raise error(
+                    f"this is nested more than {DEEPEST_IR} deep", self.span_at(match.start())
+                )
 
     def parse_operation(self) -> Operation:
         start = self.pos
@@ -110,7 +120,9 @@ def parse_ir(context: Context, text: str, name: str, first_line: int = 1) -> Mod
         module = parser.parse_module()
     except ParseError as fault:
         message = " ".join(str(fault.msg).split())
-        raise error(message[:1].lower() + message[1:], parser.span_at(fault.span.start, fault.span.len)) from None
+        raise error(
+            message[:1].lower() + message[1:], parser.span_at(fault.span.start, fault.span.len)
+        ) from None
     except NkfError:
         raise
     except Exception as fault:

@@ -33,12 +33,21 @@ def check(model: Path, include: tuple[Path, ...], dimensions: str, syntax_only: 
 
 @nkf.command()
 @click.argument("model", type=options.PATH)
-@click.option("-o", "folder", type=options.PATH, metavar="DIR", help="The folder to write the C into.")
+@click.option(
+    "-o", "folder", type=options.PATH, metavar="DIR", help="The folder to write the C into."
+)
 @options.filter_options
-@click.option("--prefix", metavar="NAME", default="filter", help="Renames the files and every public name.")
+@click.option(
+    "--prefix", metavar="NAME", default="filter", help="Renames the files and every public name."
+)
 @click.option("--dense", is_flag=True, help="Keep full, writable P, Q and R in CoreState.")
 @click.option("--main", is_flag=True, help="Add a driver that filters rows from standard input.")
-@click.option("--depfile", type=options.PATH, metavar="FILE", help="Write the model's includes as a Make rule.")
+@click.option(
+    "--depfile",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write the model's includes as a Make rule.",
+)
 @click.option(
     "--estimator-synthesis",
     "single_file",

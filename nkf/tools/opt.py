@@ -57,13 +57,17 @@ class NkfOpt(xDSLOptMain):
 
     def _chunks(self, text: str) -> Iterator[tuple[str, int]]:
         line = 1
-        for chunk in re.split(f"(?m)^{_SEPARATOR}$", text) if self.args.split_input_file else [text]:
+        for chunk in (
+            re.split(f"(?m)^{_SEPARATOR}$", text) if self.args.split_input_file else [text]
+        ):
             yield chunk, line
             line += chunk.count("\n")
 
     def _parse(self, name: str, chunk: str, line: int) -> ModuleOp:
         frontend = self.args.frontend or Path(name).suffix.removeprefix(".")
-        if frontend == "mlir" or (not self.args.frontend and frontend not in self.available_frontends):
+        if frontend == "mlir" or (
+            not self.args.frontend and frontend not in self.available_frontends
+        ):
             return parse_ir(self.ctx, chunk, name, line)
         module = self.parse_chunk(BytesIO(("\n" * (line - 1) + chunk).encode()), frontend)
         assert module is not None
@@ -92,7 +96,9 @@ class NkfOpt(xDSLOptMain):
                 if not (self.args.verify_diagnostics or self.args.parsing_diagnostics):
                     raise
                 # Without the quoted source, a FileCheck line cannot match itself.
-                outputs.append("".join(f"{d.span}: {d.severity}: {d.message}\n" for d in fault.diagnostics))
+                outputs.append(
+                    "".join(f"{d.span}: {d.severity}: {d.message}\n" for d in fault.diagnostics)
+                )
         write_all({Path(self.args.output_file or "-"): f"{_SEPARATOR}\n".join(outputs)})
 
 

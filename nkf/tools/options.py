@@ -27,12 +27,21 @@ def _choice(flag: str, *values: str, help: str, default: str | None = None) -> C
 
 
 model_options = _together(
-    click.option("-I", "include", type=PATH, multiple=True, metavar="DIR", help="A folder to search for includes."),
+    click.option(
+        "-I",
+        "include",
+        type=PATH,
+        multiple=True,
+        metavar="DIR",
+        help="A folder to search for includes.",
+    ),
     _choice("--dimensions", "error", "warn", help="What a dimension fault is."),
 )
 
 selection_options = _together(
-    click.option("--process", metavar="P", help="The process invariant.  [default: process or *_process]"),
+    click.option(
+        "--process", metavar="P", help="The process invariant.  [default: process or *_process]"
+    ),
     click.option(
         "--measurement",
         "measurements",
@@ -45,15 +54,26 @@ selection_options = _together(
 lowering_options = _together(
     _choice("--diff", "auto", "reverse", "forward", "finite", help="How to get Jacobians."),
     _choice("--optimize", "auto", "speed", "size", help="Straight-line code, or loops."),
-    _choice("--integrator", "euler", "midpoint", "rk4", default="rk4", help="For derivatives in time."),
+    _choice(
+        "--integrator", "euler", "midpoint", "rk4", default="rk4", help="For derivatives in time."
+    ),
     click.option(
         "--gate",
         type=click.FloatRange(0, 1, min_open=True, max_open=True),
         metavar="PROBABILITY",
         help="Reject readings outside this share of the innovation's distribution, such as 0.999.",
     ),
-    _choice("--math", "inline", "libm", help="Where sine, cosine, arctangent and square root come from."),
-    click.option("--no-wrap", "wrap", flag_value=False, default=True, show_default=False, help="Do not wrap the innovations of angles."),
+    _choice(
+        "--math", "inline", "libm", help="Where sine, cosine, arctangent and square root come from."
+    ),
+    click.option(
+        "--no-wrap",
+        "wrap",
+        flag_value=False,
+        default=True,
+        show_default=False,
+        help="Do not wrap the innovations of angles.",
+    ),
 )
 
 filter_options = _together(
@@ -63,18 +83,47 @@ filter_options = _together(
         "--estimator",
         metavar="NAME",
         default="kalman",
-        help="kalman, joseph, ud, information, unscented, particle or a plug-in; see 'nkf estimators'.",
+        help=(
+            "kalman, joseph, ud, information, unscented, "
+            "particle or a plug-in; see 'nkf estimators'."
+        ),
     ),
-    click.option("--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of the estimator."),
+    click.option(
+        "--option",
+        "options",
+        metavar="KEY=VALUE",
+        multiple=True,
+        help="An option of the estimator.",
+    ),
     _choice("--precision", "f64", "f32", help="double or float."),
     lowering_options,
 )
 
 run_options = _together(
-    click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="An extra's value, or a noise source's variance."),
-    click.option("--init", "initial", metavar="NAME=VALUE[:VARIANCE]", multiple=True, help="Where a state starts."),
-    click.option("--map", "mapping", metavar="NAME=COLUMN[:UNIT]", multiple=True, help="The log's column for a name."),
+    click.option(
+        "--set",
+        "settings",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="An extra's value, or a noise source's variance.",
+    ),
+    click.option(
+        "--init",
+        "initial",
+        metavar="NAME=VALUE[:VARIANCE]",
+        multiple=True,
+        help="Where a state starts.",
+    ),
+    click.option(
+        "--map",
+        "mapping",
+        metavar="NAME=COLUMN[:UNIT]",
+        multiple=True,
+        help="The log's column for a name.",
+    ),
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-plot_option = click.option("--plot", type=PATH, metavar="FILE", help="Draw a picture: .png, .svg or .pdf.")
+plot_option = click.option(
+    "--plot", type=PATH, metavar="FILE", help="Draw a picture: .png, .svg or .pdf."
+)

@@ -29,7 +29,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
     cells = [list(header), *([_cell(value) for value in row] for row in rows)]
     widths = [max(len(row[i]) for row in cells) for i in range(len(header))]
     return [
-        "  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in zip(row, widths, numeric, strict=True)).rstrip()
+        "  ".join(
+            c.rjust(w) if right else c.ljust(w)
+            for c, w, right in zip(row, widths, numeric, strict=True)
+        ).rstrip()
         for row in cells
     ]
 
@@ -51,23 +54,46 @@ def warn_of_failures(summary: Result, log: Path) -> None:
     from nkf.description import Status
     from nkf.diagnostics import Span, warn
 
-    for name, calls in {summary["process"]["name"]: summary["process"], **summary["sensors"]}.items():
+    for name, calls in {
+        summary["process"]["name"]: summary["process"],
+        **summary["sensors"],
+    }.items():
         for status, failures in calls["failures"].items():
             rows = "this row" + f" and {failures['count'] - 1} more" * (failures["count"] > 1)
             span = Span(str(log), failures["first_line"], text="")
-            help = "an extra may have no value yet" if status == "NOT_FINITE" and failures["first_line"] < 100 else None
+            help = (
+                "an extra may have no value yet"
+                if status == "NOT_FINITE" and failures["first_line"] < 100
+                else None
+            )
             warn(f"{name} failed on {rows}: {Status[status].meaning}", span, help)
 
 
 def run(summary: Result, interface: Interface) -> list[str]:
     process, smoothed = summary["process"], ", smoothed" * summary["smoothed"]
-    lines = [f"{summary['rows']} rows over {summary['seconds']:g} s, {summary['estimator']} in {summary['precision']}{smoothed}", ""]
+    lines = [
+        (
+            f"{summary['rows']} rows over {summary['seconds']:g} s, "
+            f"{summary['estimator']} in {summary['precision']}{smoothed}"
+        ),
+        "",
+    ]
     rows = [[process["name"], process["used"], None, process["failed"], None, "", ""]]
     rows += [
-        [name, s["used"], s["rejected"], s["failed"], s["nis"], _bounds(s["nis_bounds"]), s["verdict"]]
+        [
+            name,
+            s["used"],
+            s["rejected"],
+            s["failed"],
+            s["nis"],
+            _bounds(s["nis_bounds"]),
+            s["verdict"],
+        ]
         for name, s in summary["sensors"].items()
     ]
-    lines += table(["invariant", "used", "rejected", "failed", "NIS", "expected", "innovations"], rows)
+    lines += table(
+        ["invariant", "used", "rejected", "failed", "NIS", "expected", "innovations"], rows
+    )
     for name, calls in {process["name"]: process, **summary["sensors"]}.items():
         if calls["recovered"]:
             lines.append(f"{name} repaired the covariance on {calls['recovered']} rows")
@@ -79,7 +105,13 @@ def run(summary: Result, interface: Interface) -> list[str]:
         is_turn = state.kind == "orientation"
         for label in [state.name] if is_turn else state.labels():
             if (rmse := summary["rmse"].get(label)) is not None:
-                errors.append([label, math.degrees(rmse) if is_turn else rmse, "deg" if is_turn else state.unit])
+                errors.append(
+                    [
+                        label,
+                        math.degrees(rmse) if is_turn else rmse,
+                        "deg" if is_turn else state.unit,
+                    ]
+                )
     if errors:
         lines += ["", *table(["state", "RMSE", "unit"], errors)]
     assumed = [
@@ -88,33 +120,71 @@ def run(summary: Result, interface: Interface) -> list[str]:
         if start["variance_assumed"]
     ]
     if assumed:
-        lines += ["", *_paragraph(f"Assumed initial values (set them with --init NAME=VALUE:VARIANCE): {' '.join(assumed)}")]
+        lines += [
+            "",
+            *_paragraph(
+                "Assumed initial values (set them with --init "
+                f"NAME=VALUE:VARIANCE): {' '.join(assumed)}"
+            ),
+        ]
     return lines
 
 
 def simulation(steps: int, dt: float, seed: int, starts: Mapping[str, Start]) -> list[str]:
     start = " ".join(f"{name}={_numbers(start.value)}" for name, start in starts.items())
-    return _paragraph(f"{steps} rows over {(steps - 1) * dt:g} s with seed {seed}, starting from {start}")
+    return _paragraph(
+        f"{steps} rows over {(steps - 1) * dt:g} s with seed {seed}, starting from {start}"
+    )
 
 
 def _single_precision(verdict: Result) -> str:
     name, moves = verdict["estimator"], f"{verdict['state']} by {verdict['difference']:.2g}"
     if verdict["enough"]:
-        return f"f32 is enough for {name}: it stays within {verdict['deviations']:.1g} standard deviations of f64."
+        return (
+            f"f32 is enough for {name}: it stays within "
+            f"{verdict['deviations']:.1g} standard deviations of f64."
+        )
     reasons = [f"it moves {moves} ({verdict['deviations']:.2g} standard deviations)"]
-    reasons += [f"changes a variance {verdict['variance_ratio']:.2g}-fold"] * (verdict["variance_ratio"] > 1.5)
+    reasons += [f"changes a variance {verdict['variance_ratio']:.2g}-fold"] * (
+        verdict["variance_ratio"] > 1.5
+    )
     reasons += [f"fails on {verdict['more_failures']} more calls"] * (verdict["more_failures"] > 0)
     return f"f32 is NOT enough for {name}: {', and '.join(reasons)}."
 
 
 def comparison(result: Result) -> list[str]:
     results = result["results"]
-    lines = [f"{result['runs']} simulations of {result['rows']} rows" if result["runs"] > 1 else f"{result['rows']} rows"]
-    header = ["estimator", "", "NEES", "expected", "NIS", "expected", "failures", "us/row", "verdict"]
+    lines = [
+        f"{result['runs']} simulations of {result['rows']} rows"
+        if result["runs"] > 1
+        else f"{result['rows']} rows"
+    ]
+    header = [
+        "estimator",
+        "",
+        "NEES",
+        "expected",
+        "NIS",
+        "expected",
+        "failures",
+        "us/row",
+        "verdict",
+    ]
     rows = [
         [
-            *(r["estimator"], r["precision"], r["nees"], _bounds(r["nees_bounds"]), r["nis"], _bounds(r["nis_bounds"])),
-            *(r["failures"], float(f"{r['microseconds']:.2g}"), r["nees_verdict"] or r["nis_verdict"]),
+            *(
+                r["estimator"],
+                r["precision"],
+                r["nees"],
+                _bounds(r["nees_bounds"]),
+                r["nis"],
+                _bounds(r["nis_bounds"]),
+            ),
+            *(
+                r["failures"],
+                float(f"{r['microseconds']:.2g}"),
+                r["nees_verdict"] or r["nis_verdict"],
+            ),
         ]
         for r in results
     ]
@@ -122,10 +192,15 @@ def comparison(result: Result) -> list[str]:
     labels = list(results[0]["rmse"]) if results else []
     for start in range(0, len(labels), _MOST_ERROR_COLUMNS):
         some = labels[start : start + _MOST_ERROR_COLUMNS]
-        errors = [[r["estimator"], r["precision"], *(r["rmse"].get(label) for label in some)] for r in results]
+        errors = [
+            [r["estimator"], r["precision"], *(r["rmse"].get(label) for label in some)]
+            for r in results
+        ]
         lines += ["", *table(["RMSE", "", *some], errors)]
     notes = [_single_precision(verdict) for verdict in result["f32"]]
-    notes += [f"{r['estimator']} in {r['precision']} cannot run: {r['reason']}" for r in result["refused"]]
+    notes += [
+        f"{r['estimator']} in {r['precision']} cannot run: {r['reason']}" for r in result["refused"]
+    ]
     return lines + [""] * bool(notes) + [line for note in notes for line in _paragraph(note)]
 
 
@@ -133,19 +208,41 @@ def tuning(result: Result) -> list[str]:
     def certainty(source: Result) -> str:
         if source["fixed"]:
             return "fixed"
-        return f"+-{100 * source['relative_error']:.2g}%" if source["determined"] else "not determined"
+        return (
+            f"+-{100 * source['relative_error']:.2g}%" if source["determined"] else "not determined"
+        )
 
     sources, likelihood = result["sources"], result["log_likelihood"]
     rows = [
-        [name, s["before"], s["after"], "(factor)" if s["role"] == "factor" else s["unit"], certainty(s)]
+        [
+            name,
+            s["before"],
+            s["after"],
+            "(factor)" if s["role"] == "factor" else s["unit"],
+            certainty(s),
+        ]
         for name, s in sources.items()
     ]
-    lines = [f"{result['readings']} readings; log likelihood {likelihood['before']:.1f} before, {likelihood['after']:.1f} after", ""]
+    lines = [
+        (
+            f"{result['readings']} readings; log likelihood {likelihood['before']:.1f} "
+            f"before, {likelihood['after']:.1f} after"
+        ),
+        "",
+    ]
     lines += table(["noise", "before", "after", "unit", "standard error"], rows)
     if result["undetermined"]:
         names = ", ".join(result["undetermined"])
-        lines += ["", *_paragraph(f"The log cannot determine {names}. Take such a variance from a data sheet, and --fix it.")]
-    changed = {name: source for name, source in sources.items() if source["after"] != source["before"]}
+        lines += [
+            "",
+            *_paragraph(
+                f"The log cannot determine {names}. Take such a "
+                "variance from a data sheet, and --fix it."
+            ),
+        ]
+    changed = {
+        name: source for name, source in sources.items() if source["after"] != source["before"]
+    }
     lines += ["", "Paste into the model:"] * bool(changed)
     for name, source in changed.items():
         where = f"at {source['place']}" if source["place"] else "(add it to the right side)"
@@ -171,13 +268,19 @@ def _model(model: Result, symbol: str) -> list[str]:
     lines.append(f"  {symbol}: {jacobian['nonzero']} of {entries} entries are not zero")
     if len(jacobian["columns"]) <= _MOST_DRAWN:
         width = max(map(len, jacobian["rows"]))
-        lines += [f"    {n:{width}}  {' '.join(row)}" for n, row in zip(jacobian["rows"], jacobian["pattern"], strict=True)]
+        lines += [
+            f"    {n:{width}}  {' '.join(row)}"
+            for n, row in zip(jacobian["rows"], jacobian["pattern"], strict=True)
+        ]
     return lines
 
 
 def _observability(hidden: Result) -> list[str]:
     if hidden["rank"] is None:
-        return _paragraph("Observability is unknown: the model has no value on the paths tried. Give --init and --set.")
+        return _paragraph(
+            "Observability is unknown: the model has no value on "
+            "the paths tried. Give --init and --set."
+        )
     if hidden["rank"] == hidden["size"]:
         return ["Every state is observable."]
     lines = [f"The sensors see {hidden['rank']} of {hidden['size']} directions."]
@@ -187,22 +290,35 @@ def _observability(hidden: Result) -> list[str]:
         names, direction = combination["states"], combination["direction"]
         what = f"a combination of {', '.join(names)} that depends on the state"
         if direction:
-            what = "moving " + " and ".join(f"{n} by {w:+.4g}" for n, w in zip(names, direction, strict=True)) + " together"
+            what = (
+                "moving "
+                + " and ".join(f"{n} by {w:+.4g}" for n, w in zip(names, direction, strict=True))
+                + " together"
+            )
         lines += _paragraph(f"  Unobservable: {what}")
     return lines
 
 
 def report(result: Result) -> list[str]:
-    lines = [f"{result['estimator']} in {result['precision']}", "", *_paragraph(f"states: {_listing(result['states'])}")]
+    lines = [
+        f"{result['estimator']} in {result['precision']}",
+        "",
+        *_paragraph(f"states: {_listing(result['states'])}"),
+    ]
     lines += _model(result["process"], "F")
     for sensor in result["sensors"]:
         lines += _model(sensor, "H")
     lines += ["", "In F and H, . is zero, 1 is one, c is another constant, and x varies.", ""]
-    lines += table(["noise", "value", "unit", ""], ([n["name"], n["value"], n["unit"], n["role"]] for n in result["noise"]))
+    lines += table(
+        ["noise", "value", "unit", ""],
+        ([n["name"], n["value"], n["unit"], n["role"]] for n in result["noise"]),
+    )
     lines += ["", f"RAM: {result['ram']} bytes"]
     for target, cost in result["targets"].items():
         advice = " (large: check the size of the task's stack)" * (cost["stack"] > _LARGE_STACK)
-        lines.append(f"{target}: {cost['flash']} bytes of flash, {cost['stack']} bytes of stack{advice}")
+        lines.append(
+            f"{target}: {cost['flash']} bytes of flash, {cost['stack']} bytes of stack{advice}"
+        )
     if not result["targets"]:
         lines.append("For flash and stack, install arm-none-eabi-gcc or riscv64-unknown-elf-gcc.")
     return [*lines, "", *_observability(result["observability"])]

@@ -38,7 +38,9 @@ def show(diagnostic: Diagnostic) -> None:
 
     text = str(_with_source(diagnostic))
     if "NO_COLOR" not in os.environ:
-        text = re.sub(r"^(\S[^|\n]*?: |  )(error|warning|note|help):", colour, text, flags=re.MULTILINE)
+        text = re.sub(
+            r"^(\S[^|\n]*?: |  )(error|warning|note|help):", colour, text, flags=re.MULTILINE
+        )
     click.echo(text, err=True)
 
 

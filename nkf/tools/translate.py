@@ -26,7 +26,9 @@ from nkf.tools.reporting import reporting
 @click.command(context_settings=options.CONTEXT)
 @click.argument("file", required=False)
 @click.option("--import-newton", is_flag=True, help="Read a Newton model, and write physics IR.")
-@click.option("--emit-c", is_flag=True, help="Read lowered IR, and write one self-contained C file.")
+@click.option(
+    "--emit-c", is_flag=True, help="Read lowered IR, and write one self-contained C file."
+)
 @click.option("--emit-h", is_flag=True, help="Read lowered IR, and write its C header.")
 @options.model_options
 @options.selection_options

@@ -262,9 +262,8 @@ def test_wrap_error(build, rng, wide):
     x = x[abs(x) != pi]
     actual = build.call("wrap", x)
     assert ((-pi < actual) & (actual <= pi)).all()
-    expected = np.arctan2(np.sin(wide(x)), np.cos(wide(x)))
-    # What would round to -pi is returned as pi.
-    build.check_error("wrap", actual, np.where(actual == pi, abs(expected), expected), 0.6)
+    missed_by = np.arctan2(np.sin(wide(x) - wide(actual)), np.cos(wide(x) - wide(actual)))
+    assert (abs(missed_by) <= 2 * wide(np.spacing(np.minimum(abs(x), 1e30)))).all()
 
 
 def test_wrap_keeps_an_angle_in_range(build, rng):
