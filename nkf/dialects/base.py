@@ -2,9 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import ClassVar, Self
 
-from xdsl.dialects.builtin import FileLineColLoc, IntAttr, ModuleOp, StringAttr
+from xdsl.dialects.builtin import (
+    FileLineColLoc,
+    Float32Type,
+    Float64Type,
+    IntAttr,
+    MemRefType,
+    ModuleOp,
+    StringAttr,
+    i32,
+)
+from xdsl.dialects.func import FuncOp
 from xdsl.ir import Attribute, Block, Operation, Region, SSAValue
 from xdsl.irdl import IRDLOperation
 from xdsl.parser import Parser
@@ -80,6 +91,39 @@ def expect(condition: object, message: str) -> None:
         raise VerifyException(message)
 
 
+class HoldsNumbers:
+    """A type of ours whose values are made of floating-point numbers."""
+
+    @property
+    def element_type(self) -> Attribute:
+        raise NotImplementedError
+
+
+def _elements(types: Iterable[Attribute]) -> set[Attribute]:
+    return {t.element_type if isinstance(t, MemRefType | HoldsNumbers) else t for t in set(types)}
+
+
+def expect_one_precision(types: Iterable[Attribute]) -> None:
+    """For verifiers: the floating-point numbers in these types are all f32 or all f64."""
+    precisions = [t for t in _elements(types) if isinstance(t, Float32Type | Float64Type)]
+    expect(len(precisions) <= 1, "all of its numbers must have one precision")
+
+
+def expect_numbers(memory: SSAValue) -> None:
+    """For verifiers."""
+    (element,) = _elements([memory.type])
+    expect(isinstance(element, Float32Type | Float64Type), "the memory must hold f32 or f64")
+
+
+def expect_can_return_status(op: Operation) -> None:
+    """For verifiers of ops that may leave their function early."""
+    function = op.parent_op()
+    expect(
+        isinstance(function, FuncOp) and function.function_type.outputs.data == (i32,),
+        "it must stand directly in a function that returns a status",
+    )
+
+
 def location_of(span: Span) -> FileLineColLoc:
     return FileLineColLoc(StringAttr(span.file), IntAttr(span.line), IntAttr(span.column))
 
@@ -107,9 +151,19 @@ def _verify_op(op: Operation, visible: set[SSAValue]) -> None:
             _verify_region(region, inside)
     try:
         op.verify(verify_nested_ops=False)
+        if isinstance(op, FuncOp):
+            _verify_function(op)
     except DiagnosticException as fault:
         reason = " ".join(str(fault).split())
         raise error(f"'{op.name}' is malformed: {reason}", span_of(op)) from None
+
+
+def _verify_function(function: FuncOp) -> None:
+    """Lowerings write their constants and arrays in one precision for a whole function."""
+    ops = list(function.walk())
+    if any(isinstance(op, CompactOp) for op in ops):
+        results = (kind for op in ops for kind in op.result_types)
+        expect_one_precision([*function.function_type.inputs, *results])
 
 
 def _verify_region(region: Region, visible: set[SSAValue]) -> None:

@@ -8,7 +8,7 @@ from xdsl.ir import Dialect
 from xdsl.irdl import irdl_op_definition, operand_def, prop_def, traits_def
 from xdsl.traits import HasParent
 
-from nkf.dialects.base import CompactOp, expect
+from nkf.dialects.base import CompactOp, expect, expect_can_return_status, expect_numbers
 
 
 @irdl_op_definition
@@ -23,12 +23,9 @@ class RequireOp(CompactOp):
     name = "filter.require"
     condition = operand_def(i1)
     status = operand_def(i32)
-    traits = traits_def(HasParent(FuncOp))
 
     def verify_(self) -> None:
-        function = self.parent_op()
-        assert isinstance(function, FuncOp)
-        expect(function.function_type.outputs.data == (i32,), "its function must return a status")
+        expect_can_return_status(self)
 
 
 @irdl_op_definition
@@ -59,7 +56,9 @@ class ReadingsOp(CompactOp):
     def verify_(self) -> None:
         kind = self.memory.type
         assert isinstance(kind, MemRefType)
-        expect(len(kind.get_shape()) == 1, "the readings must be memory of rank 1")
+        shape = kind.get_shape()
+        expect(len(shape) == 1 and shape[0] > 0, "the readings must be one row of known length")
+        expect_numbers(self.memory)
 
 
 Filter = Dialect("filter", [RequireOp, ReadingsOp, SectionOp])

@@ -38,8 +38,14 @@ from xdsl.parser import AttrParser
 from xdsl.printer import Printer
 from xdsl.traits import MemoryReadEffect, MemoryWriteEffect, Pure, SymbolTable
 
-from nkf.dialects.base import CompactOp, expect
-from nkf.dialects.matrix import MatrixType, Structure, expect_shape, shape_of
+from nkf.dialects.base import (
+    CompactOp,
+    expect,
+    expect_can_return_status,
+    expect_numbers,
+    expect_one_precision,
+)
+from nkf.dialects.matrix import LARGEST_SIDE, MatrixType, Structure, expect_shape, shape_of
 
 
 class Form(StrEnum):
@@ -55,6 +61,13 @@ class Representation:
     form: Form
 
 
+def _parse_size(parser: AttrParser) -> int:
+    size = parser.parse_integer(allow_boolean=False, allow_negative=False)
+    if not 0 < size <= LARGEST_SIDE:
+        parser.raise_error(f"the size must be from 1 to {LARGEST_SIDE}")
+    return size
+
+
 @irdl_attr_definition
 class UncertaintyType(Data[Representation], TypeAttribute):
     """A covariance of some size, kept in some form: `!kalman.uncertainty<4, ud>`."""
@@ -64,7 +77,7 @@ class UncertaintyType(Data[Representation], TypeAttribute):
     @classmethod
     def parse_parameter(cls, parser: AttrParser) -> Representation:
         with parser.in_angle_brackets():
-            size = parser.parse_integer(allow_boolean=False, allow_negative=False)
+            size = _parse_size(parser)
             parser.parse_punctuation(",")
             return Representation(size, Form(parser.parse_keyword_in(list(map(str, Form)))))
 
@@ -81,7 +94,7 @@ class GainType(Data[int], TypeAttribute):
     @classmethod
     def parse_parameter(cls, parser: AttrParser) -> int:
         with parser.in_angle_brackets():
-            return parser.parse_integer(allow_boolean=False, allow_negative=False)
+            return _parse_size(parser)
 
     def print_parameter(self, printer: Printer) -> None:
         printer.print_string(f"<{self.data}>")
@@ -138,6 +151,7 @@ class JacobianOp(CompactOp):
 
 def _expect_storage(memory: SSAValue, uncertainty: SSAValue) -> None:
     assert isinstance(memory.type, MemRefType)
+    expect_numbers(memory)
     size = representation_of(uncertainty).size
     expect(
         memory.type.get_shape() in ((size, size), (size * (size + 1) // 2,)),
@@ -233,6 +247,7 @@ class PredictOp(CompactOp):
 
     def verify_(self) -> None:
         size = representation_of(self.prior).size
+        expect_one_precision(self.operand_types)
         expect_shape(self.transition, size, size, "F")
         expect_shape(self.noise, size, size, "Q", Structure.SYMMETRIC)
         expect(self.result.type == self.prior.type, "the result must have the prior's type")
@@ -261,6 +276,7 @@ class GainOp(CompactOp):
             self.result.type == GainType(count) and len(self.readings) == count,
             "it needs one flag and one name for each reading",
         )
+        expect_one_precision(self.operand_types)
         expect_shape(self.sensitivity, count, representation_of(self.prior).size, "H")
         expect_shape(self.noise, count, count, "R", Structure.SYMMETRIC)
 
@@ -273,7 +289,7 @@ class UpdateOp(CompactOp):
     other with their inverse variances, which are zero for readings that were not measured.
 
         %P2, %dx, %residuals, %precisions = kalman.update(%K, %y)
-        : !kalman.uncertainty<2, standard>,
+            : !kalman.uncertainty<2, standard>,
             !matrix.fixed<1x2xf64>, !matrix.fixed<1x1xf64>, !matrix.fixed<1x1xf64>
     """
 
@@ -290,9 +306,12 @@ class UpdateOp(CompactOp):
         gain = self.gain.owner
         assert isinstance(gain, GainOp)
         expect(self.posterior.type == gain.prior.type, "the result must have the prior's type")
-        expect_shape(self.correction, 1, representation_of(gain.prior).size, "the correction")
-        for row in (self.innovation, self.residuals, self.precisions):
-            expect_shape(row, 1, len(gain.measured), "each row of readings")
+        size, count = representation_of(gain.prior).size, len(gain.measured)
+        expect_shape(self.innovation, 1, count, "the innovation")
+        expect_shape(self.correction, 1, size, "the correction", Structure.GENERAL)
+        for row in (self.residuals, self.precisions):
+            expect_shape(row, 1, count, "each row of readings", Structure.GENERAL)
+        expect_can_return_status(self)
 
 
 Kalman = Dialect(

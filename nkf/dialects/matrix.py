@@ -38,7 +38,7 @@ from xdsl.parser import AttrParser
 from xdsl.printer import Printer
 from xdsl.traits import HasParent, IsTerminator, MemoryReadEffect, MemoryWriteEffect, Pure
 
-from nkf.dialects.base import CompactOp, expect
+from nkf.dialects.base import CompactOp, HoldsNumbers, expect, expect_numbers, expect_one_precision
 
 LARGEST_SIDE = 1 << 16
 
@@ -78,10 +78,14 @@ class Shape:
 
 
 @irdl_attr_definition
-class MatrixType(Data[Shape], TypeAttribute):
+class MatrixType(Data[Shape], TypeAttribute, HoldsNumbers):
     """`!matrix.fixed<2x3xf64>`, `!matrix.fixed<2x2xf32, symmetric>` or `..., unit_lower>`."""
 
     name = "matrix.fixed"
+
+    @property
+    def element_type(self) -> AnyFloat:
+        return self.data.element
 
     @classmethod
     def parse_parameter(cls, parser: AttrParser) -> Shape:
@@ -122,16 +126,7 @@ class MatrixOp(CompactOp):
     """An op of this dialect. All of its numbers have one precision."""
 
     def verify_(self) -> None:
-        types = {*self.operand_types, *self.result_types} - {i1}
-        elements = {
-            t.data.element
-            if isinstance(t, MatrixType)
-            else t.element_type
-            if isinstance(t, MemRefType)
-            else t
-            for t in types
-        }
-        expect(len(elements) == 1, "all of its numbers must have one precision")
+        expect_one_precision([*self.operand_types, *self.result_types])
         self.verify_shapes()
 
     def verify_shapes(self) -> None:
@@ -202,6 +197,7 @@ class EntryOp(MatrixOp):
 
 def _expect_fits(memory: SSAValue, shape: Shape) -> None:
     assert isinstance(memory.type, MemRefType)
+    expect_numbers(memory)
     expect(shape.structure is not Structure.UNIT_LOWER, "a unit_lower matrix has no memory layout")
     expect(
         memory.type.get_shape() in (shape.size, (shape.packed_length,)),
@@ -400,7 +396,7 @@ class SelectOp(_ElementwiseOp):
 
 @irdl_op_definition
 class MulOp(_ValueOp):
-    """A B, or C + A B, or with `subtract` C - A B.
+    """A B, or C + A B. With `subtract` the product changes its sign.
 
     A symmetric result type is a promise: only the lower triangle is computed.
 
@@ -503,6 +499,9 @@ class DowndateOp(_FactorOp):
     old_diagonal = operand_def(MatrixType)
     direction = operand_def(MatrixType)
     variance = operand_def(Float32Type | Float64Type)
+    # IRDL puts a class's own fields before inherited ones, so all three are declared here.
+    lower = result_def(MatrixType)
+    diagonal = result_def(MatrixType)
     products = result_def(MatrixType)
 
     def verify_shapes(self) -> None:
@@ -533,7 +532,7 @@ class SolveOp(_ValueOp):
 
 @irdl_op_definition
 class MapRowsOp(_ValueOp):
-    """Applies scalar code to each row. The code may use values from outside.
+    """Applies scalar code to each row. The code may use values from outside, but not write memory.
 
     %B = matrix.map_rows(%A) {
     ^bb0(%x: f64, %y: f64):
@@ -556,6 +555,12 @@ class MapRowsOp(_ValueOp):
         expect(isinstance(last, YieldOp), "its region must end in 'matrix.yield'")
         assert last is not None
         expect(set(last.operand_types) == {given.element}, "its region must yield scalars")
+        expect(
+            not any(
+                op.has_trait(MemoryWriteEffect) or op.name == "memref.store" for op in block.walk()
+            ),
+            "its region must not write memory",
+        )
         expect_shape(self.result, given.rows, len(last.operands), "the result", Structure.GENERAL)
 
 

@@ -6,6 +6,7 @@ generator is four words of memory.
 
 from __future__ import annotations
 
+import math
 from typing import ClassVar
 
 from xdsl.dialects.builtin import (
@@ -31,7 +32,7 @@ from xdsl.irdl import (
 )
 from xdsl.traits import HasParent, IsTerminator
 
-from nkf.dialects.base import CompactOp, expect
+from nkf.dialects.base import CompactOp, expect, expect_numbers, expect_one_precision
 from nkf.dialects.matrix import MatrixType, Structure, expect_shape
 
 DISTRIBUTIONS = ("Gaussian", "Laplacian", "StudentT", "Cauchy")
@@ -46,6 +47,7 @@ def extent_of(cloud: SSAValue) -> tuple[int, int]:
         len(shape) == 2 and shape[0] > 0 and shape[1] > 2,
         "a cloud has two sides and 3 or more columns",
     )
+    expect_numbers(cloud)
     return shape[0], shape[1] - 2
 
 
@@ -76,11 +78,12 @@ class DrawOp(CompactOp):
 
     def verify_(self) -> None:
         expect(self.distribution.data in DISTRIBUTIONS, f"it draws from {DISTRIBUTIONS}")
-        has_freedom = self.freedom is not None and self.freedom.value.data > 0
         expect(
-            has_freedom == (self.distribution.data == "StudentT"),
+            (self.freedom is not None) == (self.distribution.data == "StudentT"),
             "just Student's t has a 'freedom'",
         )
+        if self.freedom is not None:
+            expect(0 < self.freedom.value.data < math.inf, "'freedom' must be positive and finite")
 
 
 @irdl_op_definition
@@ -127,6 +130,7 @@ class NormalizeOp(CompactOp):
     def verify_(self) -> None:
         size = extent_of(self.cloud)[1]
         expect(len(self.heaviest) == size, f"the heaviest particle has {size} numbers")
+        expect_one_precision([*self.operand_types, *self.result_types])
 
 
 @irdl_op_definition
@@ -147,8 +151,9 @@ class MomentsOp(CompactOp):
 
     def verify_(self) -> None:
         size = _yielded(self.body, self.cloud, extent_of(self.cloud)[1])
-        expect_shape(self.first, 1, size, "the first moment")
+        expect_shape(self.first, 1, size, "the first moment", Structure.GENERAL)
         expect_shape(self.second, size, size, "the second moment", Structure.SYMMETRIC)
+        expect_one_precision([*self.operand_types, *self.result_types])
 
 
 @irdl_op_definition

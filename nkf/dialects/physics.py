@@ -8,6 +8,7 @@ vector is a variable with several results.
 from __future__ import annotations
 
 import math
+from collections import Counter
 from fractions import Fraction
 from typing import ClassVar
 
@@ -90,6 +91,10 @@ def _expect_defined_by(value: SSAValue, kind: type[Operation]) -> None:
     expect(isinstance(value.owner, kind), f"the first operand must come from '{kind.name}'")
 
 
+def _expect_no_arguments(op: Operation) -> None:
+    expect(not any(region.block.args for region in op.regions), "its regions take no arguments")
+
+
 class VariableOp(CompactOp):
     """A named quantity, with one result for each component."""
 
@@ -121,6 +126,22 @@ class VariableOp(CompactOp):
                 manifold is not None and len(manifold.origin) == len(self.components),
                 f"there is no manifold {self.manifold} with {len(self.components)} components",
             )
+            _expect_dimension(self.components[0], DIMENSIONLESS, "a point on a manifold")
+        expect(not self.is_kind("step") or len(self.components) == 1, "a step is one number")
+
+
+def _expect_distinct_names(block: Block) -> None:
+    names = Counter(op.variable.data for op in block.ops if isinstance(op, VariableOp))
+    for name, count in names.items():
+        expect(count == 1, f"two of its variables are named '{name}'")
+
+
+def _expect_computable(block: Block, *others: type[Operation]) -> None:
+    """The block holds only arithmetic that a filter can do, and these other ops."""
+    for op in block.ops:
+        is_arithmetic = isinstance(op, ExpressionOp | CompareOp)
+        computable = is_arithmetic and not isinstance(op, OpaqueOp | DerivativeOp)
+        expect(computable or isinstance(op, others), f"it cannot hold '{op.name}'")
 
 
 @irdl_op_definition
@@ -418,7 +439,7 @@ class NoiseOp(CompactOp):
             _expect_dimension(self.duration, TIME, "the duration")
         if self.distribution.data == "StudentT":
             expect(
-                self.freedom is not None and self.freedom.value.data > 0,
+                self.freedom is not None and 0 < self.freedom.value.data < math.inf,
                 "Student's t needs a positive 'freedom'",
             )
 
@@ -460,6 +481,7 @@ class PiecewiseOp(CompactOp):
 
     def verify_(self) -> None:
         expect(len(self.cases) == len(self.conditions) + 1, "it needs one region more than cases")
+        _expect_no_arguments(self)
         for case in self.cases:
             expect(
                 all(isinstance(op, RelationOp | PiecewiseOp) for op in case.ops),
@@ -486,6 +508,7 @@ class UncertaintyOp(CompactOp):
         _expect_defined_by(self.parameter, ParameterOp)
         variable = self.parameter.owner
         assert isinstance(variable, ParameterOp)
+        expect(self.parameter is variable.components[0], "it must name the first component")
         manifold = variable.find_manifold()
         freedom = manifold.freedom if manifold else len(variable.components)
         expect(len(self.errors) == freedom, f"it needs {freedom} errors")
@@ -510,8 +533,14 @@ class ValidOp(CompactOp):
     def verify_(self) -> None:
         in_invariant = isinstance(self.parent_op(), InvariantOp)
         _expect_defined_by(self.reading, ParameterOp if in_invariant else ReadingOp)
-        if self.low is not None and self.high is not None:
-            expect(self.low.value.data <= self.high.value.data, "the range is empty")
+        low = -math.inf if self.low is None else self.low.value.data
+        high = math.inf if self.high is None else self.high.value.data
+        expect(low <= high, "the range is empty")
+
+
+def _expect_one_range_each(block: Block) -> None:
+    limited = [op.reading for op in block.ops if isinstance(op, ValidOp)]
+    expect(len(set(limited)) == len(limited), "a reading has two 'physics.valid'")
 
 
 @irdl_op_definition
@@ -529,6 +558,16 @@ class InvariantOp(CompactOp):
     sym_name = prop_def(StringAttr)
     body = region_def("single_block")
     traits = traits_def(NoTerminator(), IsolatedFromAbove())
+
+    def verify_(self) -> None:
+        block = self.body.block
+        constraints = (RelationOp, PiecewiseOp, UncertaintyOp, ValidOp)
+        _expect_computable(block, ParameterOp, NoiseOp, OpaqueOp, DerivativeOp, *constraints)
+        _expect_no_arguments(self)
+        _expect_distinct_names(block)
+        stated = [op.parameter for op in block.ops if isinstance(op, UncertaintyOp)]
+        expect(len(set(stated)) == len(stated), "a parameter has two uncertainties")
+        _expect_one_range_each(block)
 
 
 @irdl_op_definition
@@ -569,6 +608,7 @@ class ManifoldOp(CompactOp):
     def verify_(self) -> None:
         size, freedom = len(self.origin), self.freedom
         expect(0 < freedom <= size, "'plus' must take a point and a shorter offset")
+        expect(all(math.isfinite(x.value.data) for x in self.origin), "the origin must be finite")
         signatures = {
             "plus": (self.plus.block, size + freedom, size),
             "minus": (self.minus.block, 2 * size, freedom),
@@ -582,6 +622,12 @@ class ManifoldOp(CompactOp):
                 and len(last.values) == gives,
                 f"'{function}' must take {takes} numbers and yield {gives}",
             )
+            assert last is not None
+            expect(
+                {*block.arg_types, *last.operand_types} == {QuantityType(DIMENSIONLESS)},
+                f"'{function}' must take and yield dimensionless quantities",
+            )
+            _expect_computable(block, YieldOp)
 
 
 class DefinitionOp(CompactOp):
@@ -622,6 +668,11 @@ class RateOp(DefinitionOp):
     PER: ClassVar = TIME
     traits = lazy_traits_def(lambda: (HasParent(ProcessOp),))
 
+    def verify_(self) -> None:
+        super().verify_()
+        assert isinstance(self.target.owner, StateOp)
+        expect(self.target.owner.manifold is None, "a point on a manifold has no rate")
+
 
 @irdl_op_definition
 class ObserveOp(DefinitionOp):
@@ -655,6 +706,13 @@ class ModelOp(CompactOp):
     def definitions(self, kind: type[DefinitionOp]) -> dict[SSAValue, SSAValue]:
         return {op.target: op.value for op in self.body.ops if isinstance(op, kind)}
 
+    def verify_(self) -> None:
+        block = self.body.block
+        _expect_computable(block, InputOp, ReadingOp, NoiseOp, DefinitionOp, ValidOp)
+        _expect_no_arguments(self)
+        _expect_distinct_names(block)
+        expect(sum(op.is_kind("step") for op in self.inputs) <= 1, "it has more than one step")
+
     def _expect_each_once(self, kind: type[DefinitionOp], variables: Block) -> None:
         targets = [op.target for op in self.body.ops if isinstance(op, kind)]
         wanted = [c for op in variables.ops if isinstance(op, kind.DEFINES) for c in op.components]
@@ -676,9 +734,11 @@ class ProcessOp(ModelOp):
     name = "physics.process"
 
     def verify_(self) -> None:
+        super().verify_()
         assert self.parent is not None
         self._expect_each_once(NextOp, self.parent)
-        if self.definitions(RateOp):
+        if rates := [op.target for op in self.body.ops if isinstance(op, RateOp)]:
+            expect(len(set(rates)) == len(rates), "a state has two rates")
             step = self.step
             expect(
                 step is not None and step.result_types == (QuantityType(TIME),),
@@ -703,7 +763,13 @@ class MeasurementOp(ModelOp):
         return [op for op in self.body.ops if isinstance(op, ReadingOp)]
 
     def verify_(self) -> None:
+        super().verify_()
         self._expect_each_once(ObserveOp, self.body.block)
+        _expect_one_range_each(self.body.block)
+        read = {component for reading in self.readings for component in reading.components}
+        for op in self.body.ops:
+            inputs = op.operands[isinstance(op, ObserveOp | ValidOp) :]
+            expect(read.isdisjoint(inputs), "no formula can use a reading")
 
 
 @irdl_op_definition
@@ -744,6 +810,8 @@ class SystemOp(CompactOp):
         expect(self.measurements, "it needs a measurement")
         names = [op.sym_name for op in ops if isinstance(op, ModelOp)]
         expect(len(set(names)) == len(names), "two of its models have one name")
+        _expect_no_arguments(self)
+        _expect_distinct_names(self.body.block)
 
 
 Physics = Dialect(

@@ -5,7 +5,7 @@ from xdsl.ir import Dialect
 from xdsl.irdl import irdl_op_definition, operand_def, result_def, traits_def
 from xdsl.traits import Pure
 
-from nkf.dialects.base import CompactOp, expect
+from nkf.dialects.base import CompactOp, expect_one_precision
 
 _Float = Float32Type | Float64Type
 
@@ -14,8 +14,7 @@ class RealOp(CompactOp):
     traits = traits_def(Pure())
 
     def verify_(self) -> None:
-        types = {*self.operand_types, *self.result_types} - {i1}
-        expect(len(types) == 1, "all of its numbers must have one precision")
+        expect_one_precision([*self.operand_types, *self.result_types])
 
 
 @irdl_op_definition

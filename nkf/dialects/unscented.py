@@ -4,6 +4,8 @@ Everything is an offset from the central point, one point a row. That keeps angl
 orientations right, and leaves the central point, whose weight may be negative, out of every sum.
 """
 
+import math
+
 from xdsl.dialects.builtin import Float64Type, FloatAttr, i1
 from xdsl.ir import Dialect
 from xdsl.irdl import (
@@ -16,8 +18,15 @@ from xdsl.irdl import (
 )
 from xdsl.traits import Pure
 
-from nkf.dialects.base import CompactOp, expect
+from nkf.dialects.base import CompactOp, expect, expect_one_precision
 from nkf.dialects.matrix import MatrixType, Structure, expect_shape, shape_of
+
+
+def _expect_sound_numbers(op: CompactOp) -> None:
+    expect_one_precision([*op.operand_types, *op.result_types])
+    for key, number in op.properties.items():
+        if isinstance(number, FloatAttr):
+            expect(math.isfinite(number.value.data), f"'{key}' must be finite")
 
 
 @irdl_op_definition
@@ -40,10 +49,11 @@ class SigmaPointsOp(CompactOp):
     traits = traits_def(Pure())
 
     def verify_(self) -> None:
+        _expect_sound_numbers(self)
         size = shape_of(self.covariance).rows
         for covariance in (self.covariance, self.represented):
             expect_shape(covariance, size, size, "the covariance", Structure.SYMMETRIC)
-        expect_shape(self.offsets, 2 * size, size, "the offsets")
+        expect_shape(self.offsets, 2 * size, size, "the offsets", Structure.GENERAL)
         expect(self.reach.value.data > 0, "'reach' must be positive")
 
 
@@ -55,7 +65,7 @@ class MomentsOp(CompactOp):
     indefinite, that term is left out, and the last result is true.
 
         %mean, %P, %repaired = unscented.moments(%Q, %images)
-        {weight = 0.16 : f64, excess = -1.0 : f64}
+            {weight = 0.16 : f64, excess = -1.0 : f64}
             : !matrix.fixed<1x2xf64>, !matrix.fixed<2x2xf64, symmetric>, i1
     """
 
@@ -70,10 +80,11 @@ class MomentsOp(CompactOp):
     traits = traits_def(Pure())
 
     def verify_(self) -> None:
+        _expect_sound_numbers(self)
         size = shape_of(self.noise).rows
         for covariance in (self.noise, self.covariance):
             expect_shape(covariance, size, size, "each covariance", Structure.SYMMETRIC)
-        expect_shape(self.mean, 1, size, "the mean")
+        expect_shape(self.mean, 1, size, "the mean", Structure.GENERAL)
         expect(
             self.images and all(shape_of(image).columns == size for image in self.images),
             f"it needs images with {size} columns",
@@ -95,9 +106,10 @@ class CrossOp(CompactOp):
     traits = traits_def(Pure())
 
     def verify_(self) -> None:
+        _expect_sound_numbers(self)
         images, offsets = shape_of(self.images), shape_of(self.offsets)
         expect(images.rows == offsets.rows, "it needs one image for each point")
-        expect_shape(self.result, images.columns, offsets.columns, "the result")
+        expect_shape(self.result, images.columns, offsets.columns, "the result", Structure.GENERAL)
 
 
 Unscented = Dialect("unscented", [SigmaPointsOp, MomentsOp, CrossOp])
