@@ -23,7 +23,7 @@ from nkf.host.simulate import read_inputs, simulate
 from nkf.host.smooth import inverse
 from nkf.host.summary import Summary, chi_squared_bounds, verdict
 
-_TOLERATED_DRIFT = 0.25
+_TOLERATED_DRIFT = 0.1
 """How far, in standard deviations, f32 may ever be from f64."""
 _TOLERATED_RATIO = 1.5
 """By what factor their variances may ever differ."""

@@ -96,6 +96,14 @@ def _panels(probe: Probe, rows: Rows, states: Array, variances: Array | None) ->
             _Panel(label, curve, d, truth, {}, period)
             for (label, curve, period), (_, truth, _), d in curves
         ]
+        if variable.kind == "orientation" and variances is not None:
+            # Beside whole turns, an error of a degree would not show.
+            error = np.degrees(
+                errors((variable,), states[:, part], rows.truth[:, part])[variable.name]
+            )
+            panels += [_Panel(f"{variable.name} error [deg]", error)] * bool(
+                np.isfinite(error).any()
+            )
     for model, sensor in enumerate(probe.interface.sensors, start=1):
         expected = probe.evaluate(model, states, probe.extras(model, rows.arguments))
         measured = rows.arguments[:, probe.library.starts[model] :]
@@ -154,7 +162,6 @@ def _save(figure: Any, path: Path) -> None:
         loc="outside lower center",
         ncols=min(len(entries), 6),
         frameon=False,
-        markerscale=2,
     )
     figure.align_ylabels()
     with replacing(path) as stream:
@@ -189,7 +196,7 @@ def draw_run(
     panels = _at_most(_panels(probe, rows, states, variances))
     figure, grid = _axes(title, len(panels))
     some = slice(None, None, math.ceil(len(rows) / _MOST_POINTS))
-    time = rows.time[some]
+    time, weight = rows.time[some], 1.0 if len(rows) < _MOST_POINTS else 0.45
     for axes, panel in zip(grid, panels, strict=True):
         axes.set_ylabel(panel.label)
         for index, values in enumerate(panel.readings.values()):
@@ -198,7 +205,7 @@ def draw_run(
             style = {
                 "color": _READINGS[index % 3],
                 "alpha": 0.55,
-                "markersize": 3,
+                "markersize": 6 if len(at) < 1500 else 3,
                 "markeredgewidth": 0,
                 "rasterized": True,
             }
@@ -222,7 +229,7 @@ def draw_run(
             time,
             estimate,
             color=_ESTIMATE,
-            linewidth=1.3,
+            linewidth=1.3 * weight,
             label="truth" if variances is None else "estimate",
         )
         if variances is not None and panel.truth is not None and np.isfinite(panel.truth).any():
@@ -231,7 +238,7 @@ def draw_run(
                 _broken(panel.truth[some], panel.period),
                 "--",
                 color=_TRUTH,
-                linewidth=0.9,
+                linewidth=0.9 * weight,
                 label="truth",
             )
         if limits := _limits(panel):

@@ -84,16 +84,18 @@ def _minimize(cost: _Likelihood, start: Array) -> Array:
     return point
 
 
-def _standard_errors(cost: _Likelihood, best: Array, step: float = 0.2) -> Array:
-    """Of each log variance, from the curvature. It is large where another can stand in for it."""
+def _standard_errors(cost: _Likelihood, best: Array) -> Array:
+    """Relative to each variance, from the curvature. Large where another can stand in for it."""
+    # The cost grows with the readings, and so would the error of a fixed step.
+    step = 0.2 / math.sqrt(cost.readings)
     axes, centre = np.eye(len(best)) * step, cost(best)
 
     def bend(move: Array) -> float:
-        return (cost(best + move) + cost(best - move) - 2 * centre) / step**2
+        """Moves are linear in the variances, so a valley of equal sums is straight."""
+        return (cost(best + np.log1p(move)) + cost(best + np.log1p(-move)) - 2 * centre) / step**2
 
     curvature = np.diag([bend(axis) for axis in axes])
     for i, j in zip(*np.tril_indices(len(best), -1), strict=True):
-        # Along the difference, two variances that only matter as a sum show as exactly flat.
         curvature[i, j] = curvature[j, i] = (
             curvature[i, i] + curvature[j, j] - bend(axes[i] - axes[j])
         ) / 2

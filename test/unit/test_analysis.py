@@ -1,0 +1,252 @@
+"""`nkf simulate`, `compare`, `tune` and `report`."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import BASE, EXAMPLES, cli, shared, tool, write
+
+from nkf.chi_squared import chi_squared_quantile
+
+CART = (
+    BASE
+    + """
+process : invariant(x: distance, v: speed, u: acceleration, dt: time) = {
+    derivative x dt ~ v, derivative v dt ~ u + Gaussian(mean: 0, var: 2 * m**2 / s**3) }
+measure : invariant(x: distance, v: speed, z: distance, w: speed) = {
+    z ~ x + Gaussian(mean: 0.5 m, stdev: 0.3 * m), w ~ v + Laplacian(mean: 0, var: 0.5) }
+"""
+)
+
+
+def as_json(*arguments):
+    return json.loads(cli(*arguments, "--json").out)
+
+
+def simulated(folder, model, *options, name="log.csv"):
+    cli("simulate", model, *options, "-o", folder / name)
+    return folder / name
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 3, 10, 501, 5000])
+def test_chi_squared_quantiles(freedom):
+    for probability in (0.025, 0.5, 0.999):
+        assert chi_squared_quantile(probability, freedom) == pytest.approx(
+            stats.chi2.ppf(probability, freedom), rel=1e-5
+        )
+
+
+def test_a_simulation_has_the_models_dynamics_and_noise(tmp_path):
+    options = ("--steps", 40_000, "--dt", 0.1, "--set", "u=1", "--init", "v=3")
+    log = np.genfromtxt(
+        simulated(tmp_path, write(tmp_path, "m.nt", CART), *options), delimiter=",", names=True
+    )
+    x, v = log["true_x"], log["true_v"]
+    assert (len(log), x[0], v[0], log["t"][3]) == (40_000, 0, 3, 0.3)
+    jolts = np.array([np.diff(x) - v[:-1] * 0.1 - 0.005, np.diff(v) - 0.1])
+    np.testing.assert_allclose(
+        jolts @ jolts.T / 39_999, 2 * np.array([[1e-3 / 3, 5e-3], [5e-3, 0.1]]), rtol=0.03
+    )
+    assert stats.kstest(log["z"] - x, stats.norm(0.5, 0.3).cdf).pvalue > 0.001
+    assert stats.kstest(log["w"] - v, stats.laplace(scale=0.5).cdf).pvalue > 0.001
+
+
+def test_a_simulation_is_seeded_and_holds_its_inputs(tmp_path):
+    model, inputs = (
+        write(tmp_path, "m.nt", CART),
+        write(tmp_path, "in.csv", "t,u\n10,1\n10.1,\n10.3,5\n"),
+    )
+    options = ("--steps", 4, "--dt", 0.1, "--inputs", inputs, "--set", "v=0")
+    logs = [
+        simulated(tmp_path, model, *options, "--seed", s, name=f"{i}.csv")
+        for i, s in enumerate((1, 1, 2))
+    ]
+    assert logs[0].read_text() == logs[1].read_text() != logs[2].read_text()
+    np.testing.assert_allclose(
+        np.genfromtxt(logs[0], delimiter=",", names=True)["true_v"], [0, 0.1, 0.2, 0.7]
+    )
+    assert (
+        "--set u=VALUE"
+        in cli("simulate", model, "--steps", 4, "--dt", 1, "-o", logs[0], status=1).err
+    )
+
+
+def test_a_simulation_that_explodes_says_when(tmp_path):
+    model = write(tmp_path, "m.nt", CART.replace("~ u +", "~ u + v * v / m +"))
+    failed = cli(
+        "simulate", model, "--set=u=9", "--steps=99", "--dt=1", "-o", tmp_path / "x.csv", status=1
+    )
+    assert "not finite at t = " in failed.err and not (tmp_path / "x.csv").exists()
+
+
+def test_compare_finds_a_right_filter_consistent(tmp_path):
+    options = (
+        "--set",
+        "u=1",
+        "--estimator",
+        "kalman",
+        "--estimator",
+        "particle:count=300",
+        "--runs",
+        30,
+        "--dt",
+        0.1,
+    )
+    result = as_json(
+        "compare", write(tmp_path, "m.nt", CART), *options, "--plot", tmp_path / "plot.svg"
+    )
+    kalman, single, particle, _ = result["results"]
+    assert (kalman["nees_verdict"], kalman["nis_verdict"], kalman["failures"]) == (
+        "consistent",
+        "consistent",
+        0,
+    )
+    assert kalman["nees_bounds"][1] < 1.1 and particle["microseconds"] > kalman["microseconds"] > 0
+    assert single["rmse"] == pytest.approx(kalman["rmse"], rel=1e-3)
+    assert particle["rmse"] == pytest.approx(kalman["rmse"], rel=0.1)
+    assert [(verdict["estimator"], verdict["enough"]) for verdict in result["f32"]] == [
+        ("kalman", True)
+    ]
+    assert "RMS error over 30 runs" in (tmp_path / "plot.svg").read_text()
+
+
+def test_compare_finds_a_wrong_filter_overconfident_and_lists_refusals(tmp_path):
+    model = write(tmp_path, "m.nt", CART)
+    log = simulated(tmp_path, model, "--steps", 2000, "--dt", 0.1, "--set", "u=0")
+    choices = ("--estimator", "kalman", "--estimator", "information", "--precision", "f64")
+    result = as_json("compare", model, log, "--set", "z=0.001", "--init", "x=0:0", *choices)
+    assert [(r["nees_verdict"], r["nis_verdict"]) for r in result["results"]] == [
+        ("overconfident",) * 2
+    ]
+    assert [refusal["estimator"] for refusal in result["refused"]] == ["information"]
+
+
+@pytest.mark.parametrize(
+    "factors", [(100, 100, 100), (0.01, 0.01, 0.01), (100, 0.01, 100), (0.01, 100, 0.01)]
+)
+def test_tune_recovers_variances_from_a_hundred_times_off(factors, tmp_path):
+    model, truth = write(tmp_path, "m.nt", CART), {"v": 2, "z": 0.09, "w": 0.5}
+    log = simulated(tmp_path, model, "--steps", 10_000, "--dt", 0.1, "--set", "u=0")
+    start = [
+        f"--set={name}={value * factor}"
+        for (name, value), factor in zip(truth.items(), factors, strict=True)
+    ]
+    result = as_json("tune", model, log, *start)
+    assert result["variances"] == pytest.approx(truth, rel=0.1)
+    assert result["undetermined"] == []
+
+
+def test_tuned_text_can_be_pasted(tmp_path):
+    varying = CART.replace("var: 0.5)", "var: 0.01 * v**2 + 1 * jf**2)")
+    log = simulated(
+        tmp_path,
+        write(tmp_path, "m.nt", varying),
+        "--steps=3000",
+        "--dt=0.1",
+        "--set=u=0",
+        "--set=w=4",
+        "--set=z=1",
+    )
+    first = as_json("tune", tmp_path / "m.nt", log, "--fix", "v")
+    assert (
+        first["variances"] == pytest.approx({"v": 2, "z": 1, "w": 4}, rel=0.15)
+        and first["variances"]["v"] == 2
+    )
+    pasted = varying.replace(
+        "Gaussian(mean: 0.5 m, stdev: 0.3 * m)", first["sources"]["z"]["newton"]
+    )
+    pasted = pasted.replace(
+        "Laplacian(mean: 0, var: 0.01 * v**2 + 1 * jf**2)", first["sources"]["w"]["newton"]
+    )
+    second = as_json("tune", write(tmp_path, "m.nt", pasted), log, "--fix", "v")
+    assert second["log_likelihood"]["before"] == pytest.approx(
+        first["log_likelihood"]["after"], abs=0.01
+    )
+
+
+def test_tune_names_what_the_log_cannot_determine(tmp_path):
+    model = (
+        BASE
+        + """
+        process : invariant(x: distance, y: distance) =
+            { x ~ x + Gaussian(0, 1), y ~ y + Gaussian(0, 7) }
+        measure : invariant(x: distance, z: distance) =
+            { z ~ x + Gaussian(0, 1) + Gaussian(0, 2) }"""
+    )
+    path = write(tmp_path, "m.nt", model)
+    log = simulated(tmp_path, path, "--steps", 5000, "--dt", 1)
+    result = as_json("tune", path, log)
+    assert result["undetermined"] == ["y", "z", "z_2"] and result["variances"]["y"] == 7
+    assert "cannot determine y, z, z_2" in cli("tune", path, log).out
+
+
+def test_report_names_what_gyroscopes_cannot_see():
+    result = as_json("report", shared("corpus/invariants/CrazyS-estSynth.nt"))
+    assert result["observability"]["unobservable"] == [
+        "x",
+        "y",
+        "z",
+        "u",
+        "v",
+        "w",
+        "phi",
+        "theta",
+        "psi",
+    ]
+    assert (result["process"]["linear"], result["sensors"][0]["linear"]) == (False, True)
+
+
+@pytest.fixture
+def no_cross_compiler(monkeypatch):
+    monkeypatch.setattr("nkf.host.footprint._TARGETS", {})
+
+
+def test_report_on_a_bias_that_hides_a_position(tmp_path, no_cross_compiler):
+    model = (
+        BASE
+        + """
+        process : invariant(x: distance, v: speed, bias: distance, dt: time) =
+            { x ~ x + v * dt, v ~ 0.5 * v, bias ~ bias }
+        measure : invariant(x: distance, bias: distance, z: distance) = { z ~ x + 2 * bias }"""
+    )
+    path = write(tmp_path, "m.nt", model)
+    result = as_json("report", path, "--precision", "f32")
+    assert result["process"]["jacobian"]["pattern"] == ["1x.", ".c.", "..1"]
+    assert result["sensors"][0]["jacobian"]["pattern"] == ["1.c"]
+    assert result["sensors"][0]["operations"]["divisions"] == 1
+    assert result["ram"] == 4 * (3 + 6 + 4 + 2)
+    assert result["observability"]["combinations"] == [
+        {"states": ["x", "bias"], "direction": [1, -0.5]}
+    ]
+    assert "moving x by +1 and bias by -0.5 together" in cli("report", path).out
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "hidden"),
+    [
+        ("pendulum.nt", [], 0),
+        ("turning_car.nt", [], 0),
+        ("attitude.nt", [], 0),
+        ("attitude.nt", ["--measurement", "gravity_measure"], 1),
+        ("drone.nt", ["--measurement", "barometer_measure"], 5),
+        ("gnss_ins.nt", [], 0),
+    ],
+)
+def test_report_counts_hidden_directions(model, options, hidden, no_cross_compiler):
+    """Gravity says nothing of heading, and a barometer nothing of that or of level motion."""
+    found = as_json("report", EXAMPLES / model, *options)["observability"]
+    assert found["size"] - found["rank"] == hidden
+
+
+def test_report_measures_flash_and_stack():
+    tool("arm-none-eabi-gcc")
+    small, large = (
+        as_json("report", EXAMPLES / model, "--precision", "f32", "--optimize", "size")["targets"][
+            "Cortex-M4F"
+        ]
+        for model in ("pendulum.nt", "gnss_ins.nt")
+    )
+    assert 1000 < small["flash"] < large["flash"]
+    # The loops keep F, P and their product on the stack.
+    assert small["stack"] < 3 * 15 * 15 * 4 < large["stack"]
