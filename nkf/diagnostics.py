@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import heapq
 import unicodedata
 import warnings
 from collections.abc import Iterable
@@ -13,6 +14,8 @@ from typing import Literal
 from nkf.text import decode
 
 _EXCERPT_WIDTH = 120
+_LONGEST_MISSPELLING = 100
+_SHORTLIST = 200
 _LARGEST_QUOTED_FILE = 16 << 20
 
 
@@ -89,8 +92,17 @@ def warn(
 
 def did_you_mean(name: str, candidates: Iterable[str]) -> str | None:
     """Help text that offers the candidate closest to a misspelt name, if one is close."""
+    if len(name) > _LONGEST_MISSPELLING:
+        return None
     by_folded = {candidate.casefold(): candidate for candidate in candidates if candidate != name}
-    close = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.65)
+    folded, letters = name.casefold(), set(name.casefold())
+
+    def rough_distance(other: str) -> int:
+        return len(letters.symmetric_difference(other)) + abs(len(other) - len(folded))
+
+    # difflib is too slow to try on every name of a generated model.
+    shortlist = heapq.nsmallest(_SHORTLIST, by_folded, key=rough_distance)
+    close = difflib.get_close_matches(folded, shortlist, n=1, cutoff=0.65)
     return f"did you mean '{by_folded[close[0]]}'?" if close else None
 
 

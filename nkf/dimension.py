@@ -6,9 +6,16 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 _CUSTOMARY_ORDER = {symbol: rank for rank, symbol in enumerate(["rad", "kg", "m", "C", "s"])}
-_FACTOR = re.compile(r"([*/]?)([^\W\d]\w*|1)(?:\^(?:(\d{1,40})|\((\d{1,40}/[1-9]\d{0,39})\)))?")
+_SYMBOL = r"[^\W\d]\w*"
+_FACTOR = re.compile(rf"([*/]?)({_SYMBOL}|1)" r"(?:\^(?:(\d{1,40})|\((\d{1,40}/[1-9]\d{0,39})\)))?")
+
+
+def is_symbol(text: str) -> bool:
+    """Whether a base unit of this name can be printed and read back."""
+    return re.fullmatch(_SYMBOL, text) is not None
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,14 @@ class Dimension:
     """
 
     powers: tuple[tuple[str, Fraction], ...] = ()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Every op is looked up by its type, and hashing a fraction is slow."""
+        return hash(self.powers)
 
     @staticmethod
     def of(powers: Mapping[str, Fraction | int]) -> Dimension:
@@ -52,7 +67,7 @@ class Dimension:
         return self * other**-1
 
     def __pow__(self, exponent: Fraction | int) -> Dimension:
-        if not exponent:
+        if not exponent or not self.powers:
             return DIMENSIONLESS
         return Dimension(tuple((symbol, power * exponent) for symbol, power in self.powers))
 

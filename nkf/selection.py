@@ -30,9 +30,10 @@ class Selection:
         """Check the names that are given, and find the others by their endings."""
         if not invariants:
             raise error("the model has no invariants, so there is no filter to build", where)
+        known = set(invariants)
         choices = f"the invariants are {listed(invariants)}"
         for name in (self.process, *self.measurements):
-            if name is not None and name not in invariants:
+            if name is not None and name not in known:
                 close = did_you_mean(name, invariants)
                 help = f"{close} ({choices})" if close else choices
                 raise error(f"there is no invariant '{name}'", where, help)
@@ -47,7 +48,7 @@ class Selection:
         if not processes:
             message = "no invariant is named 'process' or '*_process'"
             raise error(message, where, f"choose one with --process; {choices}")
-        wanted = self.measurements or [m for m in ending_in("measure") if m not in processes]
+        wanted = set(self.measurements) or set(ending_in("measure")) - set(processes)
         if not wanted:
             message = "no invariant is named 'measure' or '*_measure'"
             raise error(message, where, f"choose with --measurement; {choices}")

@@ -11,8 +11,7 @@ from nkf.diagnostics import did_you_mean, error
 from nkf.dialects import physics
 from nkf.dimension import DIMENSIONLESS, TIME, Dimension
 from nkf.functions import result_dimension
-from nkf.naming import unused_name
-from nkf.newton import syntax
+from nkf.newton import mismatch, syntax
 from nkf.newton.frames import Frame
 from nkf.newton.terms import Expected, Term
 
@@ -90,10 +89,10 @@ def _mean(
     if argument is None:
         return zero, False
     mean, reading = evaluator.evaluate(argument.value, frame), evaluator.noise.reading
-    if any(isinstance(n, syntax.Name) and n.text == reading for n in argument.value.walk()):
-        truth = evaluator.local(frame.locals[reading or ""], argument.span)
+    if reading is not None and reading in argument.value.names():
         if isinstance(argument.value, syntax.Name):
-            return zero.cast(truth.dimension), True
+            return zero, False
+        truth = evaluator.local(frame.locals[reading], argument.span)
         if mean.size == truth.size:
             pairs = zip(mean.components, truth.cast(mean.dimension).components, strict=True)
             return Term(tuple(a - b for a, b in pairs)), True
@@ -110,15 +109,16 @@ def _template(
     """The distribution's source, with `{}` for the number that `nkf tune` finds."""
     label, argument = spread
     if any(component.constant is None for component in term.components) or term.size > 1:
-        tuned = f"{label}: {'{}' if label.startswith('var') else 'sqrt({})'} * ({argument.text})"
+        factor = "{}" if label.startswith("var") else "sqrt({})"
+        tuned = f"{label}: {factor} * ({argument.text})"
     elif term.is_bare or not unit.powers:
         tuned = "var: {}"
     else:
         written = unit.format(" * ", " / ", "**")
-        hidden = any(symbol in frame.locals for symbol, _ in unit.powers)
-        tuned = (
-            f"var: {{}} ({written})" if hidden else f"var: {{}} * {written}".replace("* 1 /", "/")
-        )
+        if any(symbol in frame.locals for symbol, _ in unit.powers):
+            tuned = f"var: {{}} ({written})"
+        else:
+            tuned = f"var: {{}} * {written}".replace("* 1 /", "/")
     parts = [
         tuned if a is argument else f"{a.label.text if a.label else _BY_POSITION[i]}: {a.text}"
         for i, a in enumerate(node.arguments)
@@ -127,11 +127,8 @@ def _template(
 
 
 def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expected) -> Term:
-    builder, context, kind = (
-        evaluator.builder,
-        evaluator.noise,
-        syntax.DISTRIBUTIONS[node.callee.text],
-    )
+    builder, context = evaluator.builder, evaluator.noise
+    kind = syntax.DISTRIBUTIONS[node.callee.text]
     if context.name is None:
         raise error("a distribution cannot stand here", node.span, "add it to a right-hand side")
     try:
@@ -150,6 +147,9 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
     for term in (mean, spread):
         if term.size not in (1, size):
             raise error(f"this noise needs {size} components, but is given {term.shape}", node.span)
+        if term.is_orientation:
+            help = "turn it by random angles with q * rotation(Gaussian(...))"
+            raise error("the arguments of a distribution cannot be orientations", node.span, help)
 
     evaluator.locate(node.span)
     is_variance, per_square = label.startswith("var"), _variance_per_square(kind, label, freedom)
@@ -162,7 +162,8 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
         dimension = result_dimension("sqrt", variances[0].dimension / duration) or DIMENSIONLESS
     if mean_has_unit and mean_argument is not None:
         message = "dimensions differ: the mean is {found}, but the spread makes the noise {wanted}"
-        mean = evaluator.conform(mean, dimension, mean_argument.value, frame, message)
+        help = mismatch.noise_advice(dimension, mean.dimension)
+        mean = evaluator.conform(mean, dimension, mean_argument.value, frame, message, help=help)
 
     if any((x.constant or 0) < 0 for x in spread.components):
         if context.reading is None:
@@ -173,9 +174,7 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
     unit = dimension**2 * duration
     written = spread.radians * (1 if is_variance else 2)
     radians = Dimension.of({"rad": 2 * wanted.radians if spread.is_bare else written})
-    key = (node, id(frame), context.name)
-    if key not in context.names:
-        context.names[key] = unused_name(context.name, set(context.names.values()))
+    sources = context.names.of((node, frame), context.name, spread.size)
     properties = {
         "distribution": StringAttr(kind),
         "white": UnitAttr() if context.white else None,
@@ -188,19 +187,18 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
         variance = variances[index % spread.size].cast(unit)
         if variance.opaque is not None:
             return builder.opaque(variance.opaque, dimension)
-        if variance.constant is None:
+        if variance.constant is None and context.branch is not None:
             # A variance that is undefined in a branch not taken must not reach the result.
             zero = builder.constant(0, unit)
-            for condition, truth in reversed(context.branches):
-                variance = builder.select(
-                    condition, *((variance, zero) if truth else (zero, variance))
-                )
-        source = context.names[key] + (f"_{index}" if spread.size > 1 else "")
+            for branch in context.branch.outwards():
+                choices = (variance, zero) if branch.holds else (zero, variance)
+                variance = builder.select(branch.condition, *choices)
+                evaluator.scope.count_work(node.span)
         op = builder.create(
             physics.NoiseOp,
             [variance],
             [physics.QuantityType(dimension)],
-            {"source": StringAttr(source), **properties},
+            {"source": StringAttr(sources[index % spread.size]), **properties},
         )
         return mean.components[index % mean.size].cast(dimension) + builder.wrap(op.result)
 

@@ -2,37 +2,49 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 
-from xdsl.ir import SSAValue
-
 from nkf.builders.physics import PhysicsBuilder, Quantity
-from nkf.diagnostics import Diagnostic, Span, error, note
+from nkf.diagnostics import Diagnostic, NkfError, Span, error, note
 from nkf.dialects import physics
 from nkf.dialects.base import location_of
 from nkf.dimension import DIMENSIONLESS, Dimension
 from nkf.newton import calls, limits, mismatch, spatial, syntax
 from nkf.newton.frames import UNITS, Frame, Local
+from nkf.newton.noise_context import NoiseContext
 from nkf.newton.scope import Scope
 from nkf.newton.terms import Expected, Term
 
 _ANYTHING = Expected()
 
 
-@dataclass
-class NoiseContext:
-    """What a distribution needs to know about the constraint that it is in."""
+def _folding_fault(fault: ArithmeticError | ValueError, span: Span) -> NkfError:
+    if isinstance(fault, ZeroDivisionError):
+        return error("this divides by zero", span)
+    if isinstance(fault, OverflowError):
+        return error("this constant is beyond the range of a double", span)
+    return error("this constant has no real value", span)
 
-    name: str | None = None
-    """What to call it. None where there can be no noise."""
-    white: bool = False
-    branches: tuple[tuple[SSAValue, bool], ...] = ()
-    """The conditions that lead here, each with the truth that it must have."""
-    reading: str | None = None
-    """In a sensor's uncertainty: the parameter that stands for the true value."""
-    names: dict[tuple[object, ...], str] = field(default_factory=dict)
+
+def _check_unit_size(term: Term, span: Span) -> None:
+    powers = term.dimension.powers
+    if len(powers) > limits.BASE_UNITS:
+        raise error(f"this has more than {limits.BASE_UNITS} base units", span)
+    for power in (term.radians, *(power for _, power in powers)):
+        if max(abs(power.numerator), power.denominator) > limits.EXPONENT:
+            help = "write an exponent such as one third exactly, as (1/3)"
+            raise error(f"the power of a unit here is beyond {limits.EXPONENT:,}", span, help)
+
+
+def _leader(terms: Iterable[Term], wanted: Expected) -> Term | None:
+    """The term whose dimension the others should have."""
+    definite = [term for term in terms if not term.is_zero]
+    fitting = (term for term in definite if term.dimension == wanted.dimension)
+    with_units = (term for term in definite if not term.is_bare)
+    return next(fitting, None) or next(with_units, None) or next(iter(definite), None)
 
 
 class Evaluator:
@@ -48,15 +60,13 @@ class Evaluator:
         self._depth += 1
         try:
             term = _RULES[type(node)](self, node, frame, wanted)
-        except ZeroDivisionError:
-            raise error("this divides by zero", node.span) from None
-        except OverflowError:
-            raise error("this constant is beyond the range of a double", node.span) from None
-        except ValueError:
-            raise error("this constant has no real value", node.span) from None
+        except (ArithmeticError, ValueError) as fault:
+            raise _folding_fault(fault, node.span) from None
         finally:
             self._depth -= 1
         self.scope.count_work(node.span, term.size)
+        if not isinstance(node, syntax.Name | syntax.Number):
+            _check_unit_size(term, node.span)
         return term
 
     def locate(self, span: Span) -> None:
@@ -83,15 +93,15 @@ class Evaluator:
         frame: Frame,
         message: str,
         span: Span | None = None,
+        help: str | None = None,
     ) -> Term:
         """The term in the wanted dimension. `message` has `{found}` and `{wanted}` in it."""
         if term.dimension != dimension and not term.is_zero:
             scope, radians = self.scope, bool(term.radians)
             text = message.replace("{found}", scope.describe(term.dimension, radians))
             text = text.replace("{wanted}", scope.describe(dimension, radians))
-            scope.report_dimension(
-                mismatch.explain(scope, frame, text, span or node.span, node, term, dimension)
-            )
+            fault = mismatch.explain(scope, frame, text, span or node.span, node, term, dimension)
+            scope.report_dimension(replace(fault, help=help, notes=()) if help else fault)
         return term.cast(dimension)
 
     def local(self, local: Local, span: Span) -> Term:
@@ -116,7 +126,7 @@ class Evaluator:
         found = self.scope.find(node.text, frame.units_first)
         if found is None or found.term is None:
             what = "unit" if frame.units_first else "name"
-            raise self.scope.unknown(node, what, list(frame.locals))
+            raise self.scope.unknown(node, what, frame.locals)
         return found.term
 
     def with_unit(self, node: syntax.WithUnit, frame: Frame, wanted: Expected) -> Term:
@@ -141,18 +151,11 @@ class Evaluator:
         """Terms that must share a dimension. Noise comes last, to take after the others."""
         nodes = list(nodes)
         terms = {node: self.evaluate(node, frame, wanted) for node in nodes if not node.noisy}
-
-        def leader() -> Term | None:
-            definite = [term for term in terms.values() if not term.is_zero]
-            fitting = (term for term in definite if term.dimension == wanted.dimension)
-            with_units = (term for term in definite if not term.is_bare)
-            return next(fitting, None) or next(with_units, None) or next(iter(definite), None)
-
-        lead = leader()
+        lead = _leader(terms.values(), wanted)
         for node in sorted((n for n in nodes if n.noisy), key=syntax.is_distribution):
             hint = wanted if lead is None else Expected.like(lead)
             terms[node] = self.evaluate(node, frame, hint)
-            lead = lead or leader()
+            lead = lead or _leader([terms[node]], wanted)
         dimension = DIMENSIONLESS if lead is None else lead.dimension
         return [self.conform(terms[node], dimension, node, frame, message) for node in nodes]
 
@@ -183,15 +186,19 @@ class Evaluator:
     def product(self, node: syntax.Product, frame: Frame, wanted: Expected) -> Term:
         terms = {o: self.evaluate(o, frame) for o in node.operands if not o.noisy}
         # Noise fills a vector only where no other factor does.
-        size = 1 if {"dot", "cross"} & {*node.operators} else wanted.size
+        filled = any(term.size > 1 for term in terms.values())
+        filled = filled or "dot" in node.operators or "cross" in node.operators
         for operand in node.operands:
             if operand.noisy:
-                size = 1 if any(term.size > 1 for term in terms.values()) else size
-                terms[operand] = self.evaluate(operand, frame, Expected(size=size))
+                hint = Expected(size=1 if filled else wanted.size)
+                terms[operand] = self.evaluate(operand, frame, hint)
+                filled = filled or terms[operand].size > 1
         result = terms[node.operands[0]]
         for operator, operand in zip(node.operators, node.operands[1:], strict=True):
             self.locate(operand.span)
             result = self._multiply(result, operator, terms[operand], operand.span)
+            self.scope.count_work(operand.span, result.size - 1)
+            _check_unit_size(result, operand.span)
         return result
 
     def _multiply(self, a: Term, operator: str, b: Term, span: Span) -> Term:
@@ -207,25 +214,15 @@ class Evaluator:
             raise error(f"'{operator}' does not work between {a.shape} and {b.shape}", span, help)
         pairs = [(x, y) for x in a.components for y in b.components]
         components = tuple(x * y if operator == "*" else x / y for x, y in pairs)
-        is_bare = a.is_bare and b.is_bare
+        # `0 * x` still fits any dimension, but `0 * m` names one.
         other = b if a.is_zero else a
-        scales_zero = other.is_bare or other.components[0].constant is None
-        return self._bounded(
-            Term(
-                components,
-                is_zero=(a.is_zero or b.is_zero) and scales_zero and len(components) == 1,
-                is_bare=is_bare,
-                radians=a.radians + b.radians if operator == "*" else a.radians - b.radians,
-            ),
-            span,
+        names_unit = not other.is_bare and other.components[0].constant is not None
+        return Term(
+            components,
+            is_zero=(a.is_zero or b.is_zero) and not names_unit and len(components) == 1,
+            is_bare=a.is_bare and b.is_bare,
+            radians=a.radians + b.radians if operator == "*" else a.radians - b.radians,
         )
-
-    def _bounded(self, term: Term, span: Span) -> Term:
-        for power in (term.radians, *(power for _, power in term.dimension.powers)):
-            if max(abs(power.numerator), power.denominator) > limits.EXPONENT:
-                help = "write an exponent such as one third exactly, as (1/3)"
-                raise error(f"the power of a unit here is beyond {limits.EXPONENT:,}", span, help)
-        return term
 
     def power(self, node: syntax.Power, frame: Frame, wanted: Expected) -> Term:
         base, exponent = (self.evaluate(operand, frame) for operand in node.operands)
@@ -234,28 +231,31 @@ class Evaluator:
                 raise error(f"'**' needs scalars, but this is {term.shape}", operand.span)
         message = "an exponent must be dimensionless, but this is {found}"
         (n,) = self.conform(exponent, DIMENSIONLESS, node.operands[1], frame, message).components
-        if n.exact is None:
+        if n.exact is not None:
+            # The types hold the exact exponent, so rounding must not lead the value away from it.
+            if not math.isclose(n.constant or 0, n.exact, rel_tol=1e-12):
+                n = self.builder.constant(float(n.exact), exact=n.exact)
+        else:
             message = "this is {found}, so its exponent must be a constant fraction"
             base = self.conform(base, DIMENSIONLESS, node.operands[0], frame, message)
         self.locate(node.span)
         radians = base.radians * n.exact if n.exact and n.exact.denominator < 100 else Fraction(0)
         is_bare = base.is_bare and exponent.is_bare
-        return self._bounded(
-            Term((base.components[0] ** n,), False, False, is_bare, radians), node.span
-        )
+        return Term((base.components[0] ** n,), is_bare=is_bare, radians=radians)
 
     def index(self, node: syntax.Index, frame: Frame, wanted: Expected) -> Term:
         whole, position = node.operands
         term = self.evaluate(whole, frame)
-        is_name = isinstance(whole, syntax.Name) and whole.text not in frame.locals
-        if is_name and term.size == 1 and whole.text in self.scope.units:  # pyright: ignore[reportAttributeAccessIssue]
+        name = whole.text if isinstance(whole, syntax.Name) else None
+        if name not in frame.locals and name in self.scope.units and term.size == 1:
             return term  # Every component of a signal has the signal's unit.
         number = self.whole_number(position, frame, "an index")
-        if not 0 <= number < term.size:
-            help = f"its indices run from 0 to {term.size - 1}" if term.size > 1 else None
+        first, last = term.first_index, term.first_index + term.size - 1
+        if not first <= number <= last:
+            help = f"its indices run from {first} to {last}" if term.size > 1 else None
             message = f"index {number} is outside {term.shape}"
             raise error(message, position.span, help, *self.declarations(whole, frame))
-        return Term((term.components[number],), is_bare=term.is_bare, radians=term.radians)
+        return Term((term.components[number - first],), is_bare=term.is_bare, radians=term.radians)
 
     def vector(self, node: syntax.List, frame: Frame, wanted: Expected) -> Term:
         message = "dimensions differ: this component is {found}, but the others are {wanted}"
@@ -299,12 +299,18 @@ class Evaluator:
         """The term as an orientation. Four plain numbers will do, and are normalised."""
         if term.is_orientation:
             return term
-        if term.size != 4 or term.dimension != DIMENSIONLESS:
+        if term.size != 4:
             help = "make one from a rotation vector v with rotation(v)" if term.size == 3 else None
             raise error(f"this must be an orientation, but it is {term.shape}", span, help)
+        if term.dimension != DIMENSIONLESS:
+            found = self.scope.describe(term.dimension)
+            raise error(f"an orientation is dimensionless, but this is {found}", span)
         if all(component.constant == 0 for component in term.components):
             raise error("four zeros are no orientation", span, "no rotation is {1, 0, 0, 0}")
-        return Term(tuple(spatial.normalize(term.components)), is_orientation=True)
+        try:
+            return Term(tuple(spatial.normalize(term.components)), is_orientation=True)
+        except ArithmeticError as fault:
+            raise _folding_fault(fault, span) from None
 
 
 _RULES: dict[type, Callable[..., Term]] = {

@@ -26,7 +26,7 @@ class Local:
         return self if self.stands_for is None else self.stands_for.root
 
 
-@dataclass
+@dataclass(eq=False)
 class Frame:
     locals: dict[str, Local] = field(default_factory=dict)
     units_first: bool = False

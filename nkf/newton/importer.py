@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal, TypeVar
 
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
@@ -24,10 +24,12 @@ from nkf.newton import limits, spatial, syntax
 from nkf.newton.expressions import Evaluator
 from nkf.newton.invariants import import_invariant
 from nkf.newton.loader import Program, load
-from nkf.newton.scope import GiveUpError, Scope
+from nkf.newton.scope import Scope, TooLargeError
 from nkf.newton.sensors import Sensors
 from nkf.newton.signals import define_constant, define_signal
 from nkf.selection import Selection
+
+_Definition = TypeVar("_Definition", bound=syntax.Definition)
 
 
 @contextmanager
@@ -65,7 +67,7 @@ def import_program(
     try:
         with _room_to_recurse():
             imported = _import_definitions(scope)
-    except GiveUpError as last:
+    except TooLargeError as last:
         errors = [fault for fault in scope.faults if fault.severity == "error"]
         raise NkfError(*errors[: limits.DIAGNOSTICS], *last.args) from None
 
@@ -91,6 +93,16 @@ def import_program(
     return module
 
 
+def _define_once(scope: Scope, table: dict[str, _Definition], definition: _Definition) -> None:
+    first = table.setdefault(definition.name, definition)
+    if first is not definition:
+        # A build that uses the name must fail, whichever of the two was meant.
+        scope.uses[first].add(definition)
+        earlier = note("the first definition is here", first.span)
+        message = f"'{definition.name}' is defined twice"
+        scope.report(Diagnostic(message, definition.span, notes=(earlier,)))
+
+
 def _import_definitions(scope: Scope) -> dict[syntax.Invariant, physics.InvariantOp]:
     evaluator = Evaluator(scope)
     sensors = Sensors(evaluator)
@@ -101,16 +113,10 @@ def _import_definitions(scope: Scope) -> dict[syntax.Invariant, physics.Invarian
                 define_constant(evaluator, definition)
             case syntax.Signal():
                 define_signal(evaluator, definition)
-            case syntax.Invariant() | syntax.Sensor():
-                table = (
-                    scope.invariants if isinstance(definition, syntax.Invariant) else scope.sensors
-                )
-                first = table.setdefault(definition.name, definition)  # pyright: ignore[reportArgumentType]
-                if first is not definition:
-                    scope.uses[first].add(definition)
-                    earlier = note("the first definition is here", first.span)
-                    message = f"'{definition.name}' is defined twice"
-                    scope.report(Diagnostic(message, definition.span, notes=(earlier,)))
+            case syntax.Invariant():
+                _define_once(scope, scope.invariants, definition)
+            case syntax.Sensor():
+                _define_once(scope, scope.sensors, definition)
     # A signal may name a sensor that is defined later, so these wait for all of the signals.
     for sensor in scope.sensors.values():
         scope.current = sensor
@@ -145,18 +151,30 @@ def _reachable(
     return found
 
 
+def _in_source_order(scope: Scope) -> list[Diagnostic]:
+    """The faults by definition. Those within one stay in the order in which they were found."""
+    position = {definition: index for index, definition in enumerate(scope.definitions)}
+    return sorted(
+        scope.faults, key=lambda fault: min(map(position.__getitem__, scope.faults[fault]))
+    )
+
+
 def _show_faults(scope: Scope, needed: set[syntax.Definition] | None) -> None:
     errors: list[Diagnostic] = []
     others: list[Diagnostic] = []
-    for fault, where in scope.faults.items():
+    for fault in _in_source_order(scope):
+        where = scope.faults[fault]
         if fault.severity != "error":
             others.append(fault)
-        elif needed is None or where & needed:
+        elif needed is None or not where.isdisjoint(needed):
             errors.append(fault)
         else:
             message = f"{fault.message} (in '{min(d.name for d in where)}', which is not used)"
             others.append(replace(fault, message=message, severity="warning"))
-    for warning in others[: limits.DIAGNOSTICS]:
+    if len(others) > limits.DIAGNOSTICS:
+        rest = note(f"and {len(others) - limits.DIAGNOSTICS} more warnings", None)
+        others[limits.DIAGNOSTICS :] = [rest]
+    for warning in others:
         warnings.warn(NkfWarning(warning), stacklevel=2)
     if len(errors) > limits.DIAGNOSTICS:
         rest = note(f"and {len(errors) - limits.DIAGNOSTICS} more errors", None)
@@ -172,9 +190,9 @@ class NewtonFrontend(Frontend):
     name = "nt"
 
     include: tuple[str, ...] = ()
-    dimensions: str = "error"
+    dimensions: Literal["error", "warn"] = "error"
 
     def parse(self, ctx: Context, input: IO[bytes], input_name: str) -> ModuleOp:
-        content = input.read(limits.FILE_BYTES + 1)
+        content = input.read(limits.BYTES + 1)
         program = read_model(Path(input_name), [Path(folder) for folder in self.include], content)
         return import_program(program, None, self.dimensions != "warn")

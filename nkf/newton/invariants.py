@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from xdsl.dialects.builtin import StringAttr, SymbolRefAttr
 from xdsl.ir import Block, Region, SSAValue
 
-from nkf.diagnostics import Diagnostic, did_you_mean, error, note
+from nkf.diagnostics import Diagnostic, error, note
 from nkf.dialects import physics
 from nkf.dialects.base import location_of
 from nkf.naming import value_hint
 from nkf.newton import limits, spatial, syntax
-from nkf.newton.expressions import Evaluator, NoiseContext
+from nkf.newton.expressions import Evaluator
 from nkf.newton.frames import Frame, Local
+from nkf.newton.noise_context import Branch, NoiseContext
 from nkf.newton.relations import import_condition, import_relation
 from nkf.newton.scope import AlreadyReportedError
 from nkf.newton.sensors import Sensors
@@ -73,12 +75,12 @@ class _Importer:
                 self.sensors.attach(
                     local.parameter, kind, self.evaluator.local(local, invariant.span)
                 )
-        self._constrain(constraints, block, ())
+        self._constrain(constraints, block, None, 0)
         for local in self.types:
             if local.is_noise and local.term is None:
                 self._warn_of_unused(local.parameter)
         # What nothing used is still checked.
-        self.evaluator.noise = replace(self.evaluator.noise, name="noise", white=False, branches=())
+        self.evaluator.noise = replace(self.evaluator.noise, name="noise", white=False, branch=None)
         for local in (*self.arguments, *self.types):
             with self.scope.recovering():
                 self.evaluator.local(local, local.parameter.span)
@@ -120,7 +122,9 @@ class _Importer:
         for index, component in enumerate(op.components):
             component.name_hint = value_hint(parameter.name + (str(index) if kind.size > 1 else ""))
         components = tuple(map(self.builder.wrap, op.components))
-        return Term(components, kind.is_orientation, radians=kind.unit.radians)
+        return Term(
+            components, kind.is_orientation, radians=kind.unit.radians, first_index=kind.first_index
+        )
 
     def _expand(
         self,
@@ -142,7 +146,7 @@ class _Importer:
         name = call.callee.text
         callee = self.scope.invariants.get(name)
         if callee is None:
-            help = did_you_mean(name, self.scope.invariants) if self.scope.wants_advice else None
+            help = self.scope.suggest(name, self.scope.invariants)
             help = help or "a constraint is a relation, or a call of an invariant"
             raise error(f"unknown invariant '{name}'", call.callee.span, help)
         self.scope.use(callee)
@@ -156,6 +160,7 @@ class _Importer:
                 f"'{name}' takes {len(callee.parameters)} arguments, not {len(call.arguments)}"
             )
             raise error(message, call.span, None, note("it is defined here", callee.span))
+        self.scope.check_size(call.span, self.scope.call_sizes.of(name))
         return callee
 
     def _bind(self, call: syntax.Call, callee: syntax.Invariant, outer: Frame) -> Frame:
@@ -166,11 +171,10 @@ class _Importer:
             node = argument.label or argument.value
             if argument.label is not None:
                 resolve_type(self.evaluator, argument.value)
-            local = inner.locals[parameter.name] = Local(parameter)
-            local.compute = lambda p=parameter, n=node: self._argument(p, n, outer)
-            local.stands_for = (
-                outer.locals.get(node.text) if isinstance(node, syntax.Name) else None
-            )
+            local = Local(parameter, compute=partial(self._argument, parameter, node, outer))
+            if isinstance(node, syntax.Name):
+                local.stands_for = outer.locals.get(node.text)
+            inner.locals[parameter.name] = local
             self.arguments.append(local)
         return inner
 
@@ -194,9 +198,8 @@ class _Importer:
             declared = note(f"{what} is declared here", parameter.span)
             raise error(f"this is {term.shape}, but {what} is {wanted}", node.span, None, declared)
         message = f"dimensions differ: this is {{found}}, but {what} is {{wanted}}"
-        return replace(
-            self.evaluator.conform(term, kind.dimension, node, frame, message), is_zero=False
-        )
+        term = self.evaluator.conform(term, kind.dimension, node, frame, message)
+        return replace(term, is_zero=False, first_index=kind.first_index)
 
     def _noise_source(self, bound: _Bound) -> Local | None:
         """The parameter of the outermost invariant whose whole right side is a distribution."""
@@ -215,7 +218,7 @@ class _Importer:
 
         def compute() -> Term:
             outer = self.evaluator.noise
-            self.evaluator.noise = replace(outer, name=name, branches=())
+            self.evaluator.noise = replace(outer, name=name, branch=None)
             try:
                 kind = self.types[local]
                 return self._typed(relation.rhs, bound.frame, kind, f"'{name}'", local.parameter)
@@ -232,13 +235,14 @@ class _Importer:
         self,
         constraints: Sequence[_Bound],
         into: Block,
-        branches: tuple[tuple[SSAValue, bool], ...],
+        branch: Branch | None,
+        depth: int,
     ) -> None:
         for bound in constraints:
-            self.evaluator.noise = replace(self.evaluator.noise, branches=branches)
+            self.evaluator.noise = replace(self.evaluator.noise, branch=branch)
             with self.scope.recovering():
                 if isinstance(bound.constraint, syntax.Piecewise):
-                    self._piecewise(bound.constraint, bound, into, branches)
+                    self._piecewise(bound.constraint, bound, into, branch, depth + 1)
                 elif local := self._noise_source(bound):
                     help = "declare it outside, or write 0 + ... to give a state a random value"
                     message = f"noise source '{local.parameter.name}' cannot be declared in a case"
@@ -251,21 +255,24 @@ class _Importer:
         piecewise: syntax.Piecewise,
         bound: _Bound,
         into: Block,
-        branches: tuple[tuple[SSAValue, bool], ...],
+        branch: Branch | None,
+        depth: int,
     ) -> None:
-        if len(branches) > 10 * limits.NESTING:
-            raise error("there are too many cases around this one", piecewise.span)
+        if depth > limits.NESTING:
+            message = f"this is nested more than {limits.NESTING} deep, through calls"
+            raise error(message, piecewise.span)
         conditions: list[SSAValue] = []
         regions: list[Region] = []
         for case in piecewise.cases:
-            self.scope.count_work(case.span, len(branches))
-            here = branches
+            self.scope.count_work(case.span)
+            here = branch
             if case.condition is not None:
-                conditions.append(import_condition(self.evaluator, case.condition, bound.frame))
-                here, branches = (*here, (conditions[-1], True)), (*here, (conditions[-1], False))
+                condition = import_condition(self.evaluator, case.condition, bound.frame)
+                conditions.append(condition)
+                here, branch = Branch(condition, True, branch), Branch(condition, False, branch)
             regions.append(Region(Block()))
             inner = list(self._expand(case.constraints, bound.frame, bound.callers))
-            self._constrain(inner, regions[-1].block, here)
+            self._constrain(inner, regions[-1].block, here, depth)
         if len(regions) == len(conditions):
             regions.append(Region(Block()))
         self.evaluator.locate(piecewise.span)

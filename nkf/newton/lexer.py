@@ -23,10 +23,10 @@ _TYPOGRAPHIC = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-")
     | dict.fromkeys("×·⋅∗", "*")
     | dict.fromkeys("“”„‟″", '"')
-    | dict.fromkeys("‘’", "'")
+    | dict.fromkeys("‘’′", "'")
     | dict.fromkeys("∼˜～", "~")
     | dict.fromkeys("÷∕⁄", "/")
-    | dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\x1a", " ")
+    | dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff", " ")
 )
 _SYMBOL_SPELLINGS = {"≤": "<=", "≥": ">=", "→": "->", "↔": "<->"}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
@@ -34,10 +34,11 @@ _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 
 _TOKEN = re.compile(
     rf"""
-      (?P<skip>   \s+ | \#.* )
-    | (?P<number> [1-9][0-9]?r[0-9A-Z][0-9A-Za-z]* | [1-9][0-9]r[0-9a-f]+\b | '[^']'
+      (?P<skip>   [\s\x1a]+ | \#.* )
+    | (?P<number> [1-9][0-9]?r[0-9A-Z][0-9A-Za-z]* | [1-9][0-9](?!rad\b)r[0-9a-f]+\b
+                | '[^']'
                 | (?: {_DIGITS} (?: \.(?!\.) [0-9]* )? | \.[0-9]+ ) (?: [eE][-+]?[0-9]+ )? )
-    | (?P<name>   [^\W\d{_SUPERSCRIPTS}] (?: [^\W{_SUPERSCRIPTS}] | [\u0300-\u036f] )* )
+    | (?P<name>   °? [^\W\d{_SUPERSCRIPTS}] (?: [^\W{_SUPERSCRIPTS}] | [\u0300-\u036f$'] )* )
     | (?P<string> "[^"]*" )
     | (?P<invalid> // | /\* | != )
     | (?P<symbol> <-> | \*\* | <= | >= | == | -> | := | << | >> | >< | \.\.
@@ -54,6 +55,9 @@ _ADVICE = {
     "!=": "test for == and use 'otherwise' for the rest",
     "&": "to need two conditions, put one piecewise inside another",
     "°": "write 'deg'",
+    "√": "write sqrt(x)",
+    "±": "add noise as Gaussian(mean: 0, stdev: ...)",
+    "'": "strings are written in double quotes",
     '"': "close the string on the same line",
     "\ufffd": "the file is not valid text here; save it as UTF-8",
     **dict.fromkeys(_SUPERSCRIPTS, "write a power as x**2"),
@@ -76,7 +80,8 @@ def tokenize(file: str, source: str, budget: int = limits.TOKENS) -> list[Token]
     """The tokens of a file, ending with one of kind `end` just after the last."""
     tokens: list[Token] = []
     for number, line in enumerate(source.split("\n"), start=1):
-        for match in _TOKEN.finditer(line.translate(_TYPOGRAPHIC)):
+        plain = line if line.isascii() else line.translate(_TYPOGRAPHIC)
+        for match in _TOKEN.finditer(plain):
             kind, text = match.lastgroup, match[0]
             if kind == "skip":
                 continue
@@ -86,7 +91,7 @@ def tokenize(file: str, source: str, budget: int = limits.TOKENS) -> list[Token]
             if len(tokens) >= budget:
                 raise error(f"the model is too large: more than {limits.TOKENS:,} tokens", span)
             if kind == "name":
-                tokens.append(Token("name", unicodedata.normalize("NFKC", text), span))
+                tokens.append(Token("name", normalized(text), span))
             elif kind == "string":
                 tokens.append(Token("string", line[match.start() : match.end()], span))
             elif kind in ("number", "symbol"):
@@ -95,6 +100,11 @@ def tokenize(file: str, source: str, budget: int = limits.TOKENS) -> list[Token]
                 tokens.append(Token("invalid", text, span))
     end = just_after(tokens[-1].span) if tokens else Span(file, 1, 1, 1, "")
     return [*tokens, Token("end", "", end)]
+
+
+def normalized(name: str) -> str:
+    """One spelling for names that look alike, such as those with a micro sign and with a mu."""
+    return unicodedata.normalize("NFKC", name)
 
 
 def just_after(span: Span) -> Span:

@@ -1,9 +1,9 @@
 """How large a model may be. Each limit is far above real use, and is refused with a message."""
 
-FILE_BYTES = 4 << 20
+BYTES = 4 << 20
 FILES = 256
 TOKENS = 600_000
-"""In a model with everything that it includes."""
+"""Like the two above, in a model with everything that it includes."""
 TOKEN_LENGTH = 1000
 NESTING = 100
 """Of parentheses, signs, powers and piecewise."""
@@ -14,4 +14,7 @@ OPERATIONS = 300_000
 VECTOR_SIZE = 1024
 EXPONENT = 10**6
 """Of a base unit, in numerator or denominator."""
+BASE_UNITS = 32
+"""In one dimension."""
 DIAGNOSTICS = 50
+"""Errors that are shown, and as many warnings."""

@@ -28,10 +28,14 @@ class Program:
 def read_source(path: Path, wanted_at: Span | None = None) -> bytes:
     try:
         with path.open("rb") as stream:
-            return stream.read(limits.FILE_BYTES + 1)
+            return stream.read(limits.BYTES + 1)
     except (OSError, ValueError) as fault:
         reason = getattr(fault, "strerror", None) or fault
         raise error(f"cannot read '{path}': {reason}", wanted_at) from None
+
+
+def search_order(wanted: Path, folders: Sequence[Path]) -> list[Path]:
+    return [*(folder / wanted for folder in folders), BUILT_IN / wanted.name]
 
 
 def load(path: Path, include_folders: Sequence[Path] = (), content: bytes | None = None) -> Program:
@@ -50,26 +54,31 @@ class _Loader:
     faults: list[Diagnostic] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)
     open_files: list[str] = field(default_factory=list)
-    tokens_left: int = limits.TOKENS
+    bytes_left: int = field(default_factory=lambda: limits.BYTES)
+    tokens_left: int = field(default_factory=lambda: limits.TOKENS)
 
     def read(self, path: Path, content: bytes) -> None:
         name = f"<built-in>/{path.name}" if path.parent == BUILT_IN else str(path)
-        if len(content) > limits.FILE_BYTES:
-            raise error(f"the file is larger than {limits.FILE_BYTES >> 20} MiB", Span(name, 1))
+        self.bytes_left -= len(content)
+        if self.bytes_left < 0:
+            message = f"the model is too large: more than {limits.BYTES >> 20} MiB of source"
+            raise error(message, Span(name, 1, text=""))
         source = decode(content)
         if "\0" in source:
             raise error("this is a binary file, not Newton source", Span(name, 1, text=""))
         tokens = tokenize(name, source, self.tokens_left)
-        self.tokens_left -= len(tokens)
+        self.tokens_left -= len(tokens) - 1
         items, faults = parse(tokens)
         self.faults += faults
         self.program.files.append(path)
         self.seen.add(os.path.realpath(path))
         self.open_files.append(os.path.realpath(path))
+        included: set[str] = set()
         for item in items:
             if isinstance(item, syntax.Definition):
                 self.program.definitions.append(item)
-            elif len(self.faults) < limits.DIAGNOSTICS:
+            elif item.path not in included and len(self.faults) < limits.DIAGNOSTICS:
+                included.add(item.path)
                 self._include(item, path)
         self.open_files.pop()
 
@@ -91,9 +100,10 @@ class _Loader:
 
     def _find(self, include: syntax.Include, includer: Path) -> Path | None:
         wanted = Path(include.path.replace("\\", "/"))
+        # What a built-in file includes is looked for beside the model, so its own copy counts.
         beside = self.program.files[0] if includer.parent == BUILT_IN else includer
         folders = [beside.parent, *self.include_folders, Path()]
-        for candidate in (*(folder / wanted for folder in folders), BUILT_IN / wanted.name):
+        for candidate in search_order(wanted, folders):
             if os.path.isfile(candidate):
                 return candidate
         nearby = [path.name for folder in (*folders, BUILT_IN) for path in folder.glob("*.nt")]

@@ -5,11 +5,13 @@ from __future__ import annotations
 from fractions import Fraction
 
 from nkf.diagnostics import Diagnostic, Span, note
-from nkf.dimension import DIMENSIONLESS, Dimension
+from nkf.dimension import DIMENSIONLESS, TIME, Dimension
 from nkf.newton import syntax
 from nkf.newton.frames import Frame
-from nkf.newton.scope import Scope
+from nkf.newton.scope import Global, Scope
 from nkf.newton.terms import Term, familiar_unit
+
+_MOST_FACTORS = 20
 
 
 def _factors(node: syntax.Expression, power: Fraction) -> list[tuple[syntax.Name, Fraction]]:
@@ -33,17 +35,22 @@ def _article(noun: str) -> str:
     return f"an {noun}" if noun[0].lower() in "aeiou" else f"a {noun}"
 
 
-def _noise_advice(node: syntax.Expression, found: Dimension, wanted: Dimension) -> str | None:
-    if not isinstance(node, syntax.Call) or not syntax.is_distribution(node):
-        return None
+def noise_advice(found: Dimension, wanted: Dimension) -> str | None:
+    """For noise whose spread has one of the units that are most often mistaken for its own."""
     if found**2 == wanted:
         return "a variance has the square of the unit; write 'stdev:' for a standard deviation"
     if found == wanted**2:
         return "'stdev:' takes the unit itself; write 'var:' for a variance"
-    if (found / wanted) ** 2 in (Dimension.of({"s": -1}), Dimension.of({"s": -2})):
-        density = wanted**2 * Dimension.of({"s": 1})
+    if (found / wanted) ** 2 in (TIME**-1, TIME**-2):
+        density = wanted**2 * TIME
         return f"in a derivative, a variance is a spectral density, here in {density}"
     return None
+
+
+def _long_name(unit: Global) -> str:
+    signal = unit.definition
+    name = signal.unit_name if isinstance(signal, syntax.Signal) else None
+    return name if name and name.isidentifier() else signal.name
 
 
 def explain(
@@ -56,7 +63,7 @@ def explain(
     wanted: Dimension,
 ) -> Diagnostic:
     """A diagnostic for an expression that should have had another dimension."""
-    help = _noise_advice(culprit, found.dimension, wanted)
+    help = noise_advice(found.dimension, wanted) if syntax.is_distribution(culprit) else None
     if help or not scope.wants_advice:
         return Diagnostic(message, span, help=help)
     if found.is_bare:
@@ -64,35 +71,33 @@ def explain(
         return Diagnostic(message, span, help=f"give the number a unit: multiply it by {unit}")
 
     notes: list[Diagnostic] = []
-    suggestions: list[tuple[int, str]] = []
-    factors = _factors(culprit, Fraction(1))[:20]
-    for name in {name.text: name for name, _ in factors}.values():
-        local, constant = frame.locals.get(name.text), scope.constants.get(name.text)
+    blamed: Diagnostic | None = None
+    missing = wanted / found.dimension
+    factors = _factors(culprit, Fraction(1))[:_MOST_FACTORS]
+    for name in dict.fromkeys(name.text for name, _ in factors):
+        local, constant = frame.locals.get(name), scope.constants.get(name)
         if local is not None and local.term is not None:
-            term, declared_at, rank = local.term, local.parameter.span, 2
-        elif constant is not None and constant.term is not None:
-            term, declared_at, rank = constant.term, constant.definition.span, 1
+            term, declared_at = local.term, local.parameter.span
+        elif local is None and constant is not None and constant.term is not None:
+            term, declared_at = constant.term, constant.definition.span
         else:
             continue
         described = scope.describe(term.dimension, bool(term.radians))
-        notes.append(note(f"'{name.text}' is declared here as {described}", declared_at))
-        power = sum(p for other, p in factors if other.text == name.text)
-        needed = term.dimension * (wanted / found.dimension) ** (1 / Fraction(power or 1))
-        hidden = scope.units.get(name.text)
+        declared = note(f"'{name}' is declared here as {described}", declared_at)
+        notes.append(declared)
+        power = sum((p for other, p in factors if other.text == name), Fraction(0))
+        if not power:
+            continue
+        needed = term.dimension * missing ** (1 / power)
+        hidden = scope.units.get(name)
         if hidden is not None and hidden.term is not None and hidden.term.dimension == needed:
-            long_name = getattr(hidden.definition, "unit_name", None) or hidden.definition.name
-            advice = f"'{name.text}' hides the unit of that name here; write '{long_name}'"
-            suggestions.append((0, advice))
-        elif power and (rank == 1 or len(factors) == 1) and needed != DIMENSIONLESS:
-            signal = scope.signal_with(needed)
-            if signal is not None and rank == 1:
-                what = f"{_article(signal.name)} ({signal.symbol or familiar_unit(needed)})"
-                suggestions.append(
-                    (rank, f"'{name.text}' would have to be {what} for this to hold")
-                )
-                notes = [notes[-1], *notes[:-1]]
-    if suggestions:
-        return Diagnostic(message, span, help=min(suggestions)[1], notes=tuple(notes[:1]))
-    missing = (wanted / found.dimension).format(" * ", " / ", "**")
-    help = f"it is off by a factor of {missing}"
-    return Diagnostic(message, span, help=help, notes=tuple(notes[:3]))
+            help = f"'{name}' hides the unit of that name here; write '{_long_name(hidden)}'"
+            return Diagnostic(message, span, help=help, notes=(declared,))
+        # A constant's unit is written once and far away, so it is the likeliest slip.
+        signal = scope.signal_with(needed) if local is None and needed != DIMENSIONLESS else None
+        if signal is not None and blamed is None:
+            what = f"{_article(signal.name)} ({signal.symbol or familiar_unit(needed)})"
+            help = f"'{name}' would have to be {what} for this to hold"
+            blamed = Diagnostic(message, span, help=help, notes=(declared,))
+    help = f"it is off by a factor of {missing.format(' * ', ' / ', '**')}"
+    return blamed or Diagnostic(message, span, help=help, notes=tuple(notes[:3]))

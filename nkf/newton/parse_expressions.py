@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import TypeVar
 
+from nkf import functions
 from nkf.diagnostics import NkfError, Span, did_you_mean, error, note
 from nkf.newton import limits, syntax
 from nkf.newton.lexer import Token, describe_invalid, joined, just_after
 
 _Item = TypeVar("_Item")
 _INFIX_WORDS = ("dot", "cross", "to")
+DEFINITIONS = ("constant", "signal", "invariant", "sensor")
+_LONGEST_QUOTED_ARGUMENT = 200
 _CALCULUS = {"derivative": syntax.Derivative, "integral": syntax.Integral}
 
 
 def parse_number(token: Token) -> syntax.Number:
+    if token.text.startswith("'"):
+        return syntax.Number(token.span, ord(token.text[1]), None)
     text = token.text.replace("_", "")
-    if text.startswith("'"):
-        return syntax.Number(token.span, ord(text[1]), None)
     if "r" in text:
         radix, digits = text.split("r", 1)
         try:
@@ -37,6 +41,10 @@ def parse_number(token: Token) -> syntax.Number:
     return syntax.Number(token.span, value, Fraction(text) if value and "r" not in text else None)
 
 
+def _may_begin_unit(token: Token) -> bool:
+    return token.text == "(" or (token.kind == "name" and token.text not in _INFIX_WORDS)
+
+
 class ExpressionParser:
     """A cursor over tokens. No word is reserved: its place decides what it means."""
 
@@ -44,6 +52,7 @@ class ExpressionParser:
         self.tokens = tokens
         self.position = 0
         self.depth = 0
+        self.in_constant = False
 
     def peek(self, ahead: int = 0) -> Token:
         return self.tokens[min(self.position + ahead, len(self.tokens) - 1)]
@@ -60,6 +69,18 @@ class ExpressionParser:
     def accept(self, *texts: str) -> Token | None:
         return self.take() if self.peek().text in texts else None
 
+    def at_item(self) -> bool:
+        """Whether an include or a definition begins here."""
+        if self.peek().text == "include":
+            return self.peek(1).kind == "string"
+        return self.peek(1).text == ":" and self.peek(2).text in DEFINITIONS
+
+    def _on_later_line(self) -> bool:
+        return self.peek().span.line != self.previous.span.line
+
+    def _touches_next(self) -> bool:
+        return self.peek(1).span == just_after(self.peek().span)
+
     def since(self, start: Span) -> Span:
         return joined(start, self.previous.span)
 
@@ -68,8 +89,7 @@ class ExpressionParser:
         if token.kind == "invalid":
             return NkfError(describe_invalid(token))
         found = "the end of the file" if token.kind == "end" else f"'{token.text}'"
-        on_later_line = token.span.line != self.previous.span.line
-        span = just_after(self.previous.span) if after and on_later_line else token.span
+        span = just_after(self.previous.span) if after and self._on_later_line() else token.span
         return error(f"expected {wanted}, found {found}", span, help)
 
     def expect(self, text: str, context: str = "") -> Token:
@@ -108,26 +128,35 @@ class ExpressionParser:
                 raise error(f"this '{opening}' is never closed", opened.span, f"add '{closing}'")
             items.append(item())
             if self.peek().text != closing and self.peek().kind != "end" and not self.accept(","):
-                help = "separate these with commas" if self.peek().text == ";" else None
-                (fault,) = self.unexpected(f"',' or '{closing}'", help, after=True).diagnostics
-                far = opened.span.line != self.previous.span.line and opening == "("
-                notes = [note(f"the '{opening}' is here", opened.span)] if far else []
-                raise error(fault.message, fault.span, fault.help, *notes)
+                raise self._missing_comma(opened, closing)
         return tuple(items)
+
+    def _missing_comma(self, opened: Token, closing: str) -> NkfError:
+        help = "separate these with commas" if self.peek().text == ";" else None
+        (fault,) = self.unexpected(f"',' or '{closing}'", help, after=True).diagnostics
+        far = opened.text == "(" and opened.span.line != self.previous.span.line
+        notes = [note("the '(' is here", opened.span)] if far else []
+        return error(fault.message, fault.span, fault.help, *notes)
 
     def expression(self) -> syntax.Expression:
         return self._chain(syntax.Sum, ("+", "-"), self._product)
 
     def _product(self) -> syntax.Expression:
-        product = self._chain(syntax.Product, ("*", "/", "dot", "cross", "><"), self._signed)
-        if isinstance(product, syntax.Product) and product.operators[0] == "/":
-            above, below = product.operands[:2]
-            bracketed = below.span.text and below.span.text[below.span.column - 2] == "("
-            if isinstance(above, syntax.Number) and isinstance(below, syntax.WithUnit):
-                if not bracketed:
-                    help = "write (1/2) m or 1/(2 m)"
-                    raise error("it is unclear what this unit belongs to", below.span, help)
-        return product
+        self._refuse_fraction_with_unit()
+        return self._chain(syntax.Product, ("*", "/", "dot", "cross", "><"), self._signed)
+
+    def _refuse_fraction_with_unit(self) -> None:
+        """Precedence reads `1/2 m` as 1/(2 m), and most people as half a metre."""
+        sign = int(self.peek().text in ("+", "-"))
+        if self.peek(sign + 1).text != "/":
+            return
+        above, below, unit = (self.peek(sign + ahead) for ahead in (0, 2, 3))
+        same_line = unit.span.line == below.span.line
+        proportional = (unit.text, self.peek(sign + 4).text) == ("o", "<")
+        if above.kind == below.kind == "number" and same_line and not proportional:
+            if _may_begin_unit(unit):
+                message = "it is unclear what this unit belongs to"
+                raise error(message, joined(below.span, unit.span), "write (1/2) m or 1/(2 m)")
 
     def _chain(
         self,
@@ -149,23 +178,26 @@ class ExpressionParser:
                 negate = start.text == "-"
                 return syntax.Negation(self.since(start.span), (operand,)) if negate else operand
             value = self._power()
-            takes_unit = start.kind == "number" or start.text in ("(", "{")
-            while with_unit and (takes_unit or syntax.is_distribution(value)) and self._at_unit():
-                unit = self._power(calls=False)
-                value = syntax.WithUnit(self.since(start.span), (value, unit))
-                takes_unit = False
+            is_number = start.kind == "number" or start.text in ("(", "{")
+            if with_unit and (is_number or syntax.is_distribution(value)):
+                return self.with_any_unit(value, start.span)
             return value
 
+    def with_any_unit(self, value: syntax.Expression, start: Span) -> syntax.Expression:
+        if not self._at_unit():
+            return value
+        unit = self._power(calls=False)
+        return syntax.WithUnit(self.since(start), (value, unit))
+
     def _at_unit(self) -> bool:
-        token = self.peek()
-        if token.span.line != self.previous.span.line or self.at_proportional():
+        # In a list, a name on the next line is far more likely to follow a missing comma.
+        if self._on_later_line() and (self.at_item() or not self.in_constant):
             return False
-        return token.text == "(" or (token.kind == "name" and token.text not in _INFIX_WORDS)
+        return _may_begin_unit(self.peek()) and not self.at_proportional()
 
     def at_proportional(self) -> bool:
         """Whether `o<` comes next, which is a relation only where one can stand."""
-        letter, sign = self.peek(), self.peek(1)
-        return (letter.text, sign.text) == ("o", "<") and sign.span == just_after(letter.span)
+        return self.peek().text == "o" and self.peek(1).text == "<" and self._touches_next()
 
     def _power(self, calls: bool = True) -> syntax.Expression:
         start = self.peek().span
@@ -198,12 +230,14 @@ class ExpressionParser:
             if not items:
                 raise error("this list is empty", self.since(token.span))
             return syntax.List(self.since(token.span), items)
-        if token.text in _CALCULUS and (
-            following.kind in ("name", "number") or following.text == "("
-        ):
+        operand_follows = following.kind in ("name", "number") or following.text == "("
+        if token.text in _CALCULUS and operand_follows:
             return self._calculus()
         name = self.name("a number, a name or '('")
-        if not (calls and self.peek().text == "(" and self.peek().span.line == token.span.line):
+        if following.text != "(":
+            return name
+        is_function = name.text in functions.ARITY or name.text in syntax.DISTRIBUTIONS
+        if not calls or (self._on_later_line() and not is_function):
             return name
         arguments = self.separated("(", self.argument, ")")
         return syntax.Call(self.since(token.span), name, arguments)
@@ -216,9 +250,9 @@ class ExpressionParser:
         if len(operators) > limits.NESTING - self.depth:
             raise error(f"this is nested more than {limits.NESTING} deep", operators[0].span)
         with self.nested():
-            touching = self.peek(1).span == just_after(self.peek().span)
-            value = self._power(calls=touching)
-            variable = self._power(calls=False)
+            # `derivative x (t)` has two operands, and `derivative sin(x) t` begins with a call.
+            value = self._power(calls=self._touches_next() or self.peek().text in functions.ARITY)
+            variable = self._power(calls=self.peek().text in functions.ARITY)
             for operator in reversed(operators):
                 value = _CALCULUS[operator.text](self.since(operator.span), (value, variable))
                 if operator is not operators[0] and self.peek().kind == "name" and self._at_unit():
@@ -232,10 +266,14 @@ class ExpressionParser:
             self.take()
         first = self.position
         value = self.expression()
-        tokens = self.tokens[first : min(self.position, first + 200)]
-        text = "".join(
-            token.text + " " * (after.span.column != token.span.column + token.span.length)
-            for token, after in zip(tokens, self.tokens[first + 1 : first + 201], strict=False)
-        )
-        whole = len(tokens) == self.position - first
-        return syntax.Argument(self.since(start), label, value, text.strip() if whole else "...")
+        return syntax.Argument(self.since(start), label, value, self._source_from(first))
+
+    def _source_from(self, first: int) -> str:
+        """The tokens read since `first`, on one line, with a space where the source has any."""
+        if self.position - first > _LONGEST_QUOTED_ARGUMENT:
+            return "..."
+        text = self.tokens[first].text
+        for before, token in itertools.pairwise(self.tokens[first : self.position]):
+            touching = token.span.column == before.span.column + before.span.length
+            text += token.text if touching else f" {token.text}"
+        return text

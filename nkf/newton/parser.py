@@ -7,10 +7,9 @@ from typing import Any
 
 from nkf.diagnostics import Diagnostic, NkfError, error, note
 from nkf.newton import limits, syntax
-from nkf.newton.lexer import Token
-from nkf.newton.parse_expressions import ExpressionParser
+from nkf.newton.lexer import Token, normalized
+from nkf.newton.parse_expressions import DEFINITIONS, ExpressionParser
 
-_DEFINITIONS = ("constant", "signal", "invariant", "sensor")
 _RELATIONS = ("~", "==", "<", "<=", ">", ">=", "<->")
 _SENSOR_PROPERTIES = ("range", "uncertainty", "erasureToken", "accuracy", "precision", "interface")
 
@@ -32,14 +31,9 @@ def parse(tokens: list[Token]) -> tuple[list[syntax.Include | syntax.Definition]
 
 
 class _Parser(ExpressionParser):
-    def _at_item(self) -> bool:
-        if self.peek().text == "include":
-            return self.peek(1).kind == "string"
-        return self.peek(1).text == ":" and self.peek(2).text in _DEFINITIONS
-
     def skip_to_item_after(self, start: int) -> None:
         self.position = start + 1
-        while self.peek().kind != "end" and not self._at_item():
+        while self.peek().kind != "end" and not self.at_item():
             self.take()
 
     def item(self) -> syntax.Include | syntax.Definition:
@@ -48,7 +42,8 @@ class _Parser(ExpressionParser):
             path = self._string("a file name in double quotes")
             return syntax.Include(self.previous.span, path)
         self.expect(":", f"after '{name.text}'")
-        match self.keyword(*_DEFINITIONS).text:
+        self.in_constant = self.peek().text == "constant"
+        match self.keyword(*DEFINITIONS).text:
             case "constant":
                 self.expect("=", "after 'constant'")
                 value = self.expression()
@@ -89,7 +84,7 @@ class _Parser(ExpressionParser):
             seen[key.text] = key
             self.expect("=", f"after '{key.text}'")
             if key.text == "name":
-                fields["unit_name"] = self._string("a name in double quotes")
+                fields["unit_name"] = normalized(self._string("a name in double quotes"))
                 self.accept("English")
             elif key.text == "symbol":
                 quoted = self.peek().kind == "string"
@@ -123,7 +118,7 @@ class _Parser(ExpressionParser):
         start = self.peek()
         if start.text == "piecewise" and self.peek(1).text == "{":
             return self._piecewise()
-        if self._at_item():
+        if self.at_item():
             raise self.unexpected("'}' to end the invariant", after=True)
         lhs = self.expression()
         if isinstance(lhs, syntax.Call) and self.peek().text in (",", "}"):
@@ -176,7 +171,8 @@ class _Parser(ExpressionParser):
         elif kind == "interface":
             self._interface()
         else:
-            values = (self.expression(),)
+            value = self.expression()
+            values = (self.with_any_unit(value, value.span),)
         return syntax.SensorProperty(start.span, kind, parameter, values)
 
     # How a sensor is read has no bearing on a filter, so its interface is checked and dropped.

@@ -41,8 +41,8 @@ def _sides(evaluator: Evaluator, relation: syntax.Relation, frame: Frame) -> tup
     evaluator.locate(relation.span)
     if lhs.is_orientation:
         return lhs, evaluator.orientation(rhs, relation.rhs.span)
-    if lhs.is_zero and lhs.size == 1:
-        return Term(lhs.cast(rhs.dimension).components * rhs.size), rhs
+    if lhs.is_zero and lhs.size in (1, rhs.size):
+        return Term(lhs.cast(rhs.dimension).components[:1] * rhs.size), rhs
     if rhs.is_zero and rhs.size == 1:
         rhs = replace(rhs, components=rhs.components * lhs.size)
     if lhs.size != rhs.size or rhs.is_orientation:

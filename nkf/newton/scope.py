@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from nkf.builders.physics import PhysicsBuilder
 from nkf.diagnostics import Diagnostic, NkfError, Span, did_you_mean, error, note
 from nkf.dimension import DIMENSIONLESS, Dimension
 from nkf.newton import limits, syntax
+from nkf.newton.call_sizes import CallSizes
 from nkf.newton.terms import SignalType, Term, familiar_unit
+
+_PREFIXES = {
+    "n": "1e-9",
+    "u": "1e-6",
+    "μ": "1e-6",
+    "m": "1e-3",
+    "c": "1e-2",
+    "h": "1e2",
+    "k": "1e3",
+}
+_PREFIXED_UNITS = ("s", "m", "rad", "Hz", "N", "J", "W", "Pa", "A", "T")
 
 
 class AlreadyReportedError(Exception):
     """An expression uses a definition that has a fault of its own."""
 
 
-class GiveUpError(Exception):
-    """There is no use in reading on. Carries the last diagnostic."""
+class TooLargeError(Exception):
+    """Ends the whole import, where other faults end one constraint. Carries a diagnostic."""
 
 
 @dataclass(frozen=True)
@@ -46,12 +60,18 @@ class Scope:
     )
     current: syntax.Definition | None = None
     work: int = 0
+    """Steps taken, which bounds what makes no ops. Four count as one operation."""
+    _counts: Counter[str] = field(default_factory=Counter)
+    _signals: dict[tuple[Dimension, bool], syntax.Signal] = field(default_factory=dict)
+
+    @cached_property
+    def call_sizes(self) -> CallSizes:
+        return CallSizes(self.invariants)
 
     def report(self, diagnostic: Diagnostic) -> None:
         assert self.current is not None
+        self._counts[diagnostic.severity] += diagnostic not in self.faults
         self.faults.setdefault(diagnostic, set()).add(self.current)
-        if len(self.faults) > 20 * limits.DIAGNOSTICS:
-            raise GiveUpError(Diagnostic("there are too many faults to go on", diagnostic.span))
 
     def report_dimension(self, diagnostic: Diagnostic) -> None:
         severity = "error" if self.dimensions_are_errors else "warning"
@@ -60,7 +80,11 @@ class Scope:
     @property
     def wants_advice(self) -> bool:
         """Suggestions search every name, so only the diagnostics that will be shown get them."""
-        return len(self.faults) < limits.DIAGNOSTICS
+        too_many_warnings = self._counts["warning"] > 10 * limits.DIAGNOSTICS
+        return self._counts["error"] < limits.DIAGNOSTICS and not too_many_warnings
+
+    def suggest(self, name: str, *candidates: Iterable[str]) -> str | None:
+        return did_you_mean(name, itertools.chain(*candidates)) if self.wants_advice else None
 
     @contextmanager
     def recovering(self) -> Iterator[None]:
@@ -75,9 +99,12 @@ class Scope:
 
     def count_work(self, span: Span, amount: int = 1) -> None:
         self.work += amount
-        if max(self.work // 4, self.builder.ops_created) > limits.OPERATIONS:
+        self.check_size(span, max(self.work // 4, self.builder.ops_created))
+
+    def check_size(self, span: Span, operations: int) -> None:
+        if operations > limits.OPERATIONS:
             message = f"the model is too large: more than {limits.OPERATIONS:,} operations"
-            raise GiveUpError(Diagnostic(message, span))
+            raise TooLargeError(Diagnostic(message, span))
 
     def use(self, definition: syntax.Definition) -> None:
         assert self.current is not None
@@ -94,7 +121,7 @@ class Scope:
                 raise AlreadyReportedError
         return found
 
-    def unknown(self, name: syntax.Name, what: str, nearby: list[str]) -> NkfError:
+    def unknown(self, name: syntax.Name, what: str, nearby: Iterable[str] = ()) -> NkfError:
         message = f"unknown {what} '{name.text}'"
         if not self.wants_advice:
             return error(message, name.span)
@@ -106,24 +133,30 @@ class Scope:
                 else:
                     message = f"{kind} '{name.text}' is used before it is defined"
                 return error(message, name.span, None, note("it is defined here", definition.span))
-        help = did_you_mean(name.text, [*nearby, *self.constants, *self.units])
-        if name.text == "pi":
-            help = "write kNewtonUnitfree_pi, or define 'pi : constant = 3.141592653589793;'"
-        elif (name.text == "orientation" or name.text.endswith("3")) and "speed3" not in self.units:
-            help = 'add include "Spatial.nt" for vectors and orientations'
-        elif "time" not in self.units:
-            help = help or 'add include "NewtonBaseSignals.nt" for the usual signals and units'
-        return error(message, name.span, help)
+        return error(message, name.span, self._advice(name.text, nearby))
+
+    def _advice(self, name: str, nearby: Iterable[str]) -> str | None:
+        if name == "pi":
+            return "write kNewtonUnitfree_pi, or define 'pi : constant = 3.141592653589793;'"
+        if name[0] in _PREFIXES and name[1:] in _PREFIXED_UNITS and name[1:] in self.units:
+            body = f"{{ derivation = {_PREFIXES[name[0]]} * {name[1:]}; }}"
+            return f"units take no prefixes; define '{name} : signal = {body}'"
+        is_spatial = name == "orientation" or (name.endswith("3") and name[:-1] in self.units)
+        if is_spatial and "speed3" not in self.units:
+            return 'add include "Spatial.nt" for vectors and orientations'
+        close = self.suggest(name, nearby, self.constants, self.units)
+        if close is None and "time" not in self.units:
+            return 'add include "NewtonBaseSignals.nt" for the usual signals and units'
+        return close
+
+    def remember_signal(self, signal: syntax.Signal, kind: SignalType) -> None:
+        self._signals.setdefault((kind.dimension, bool(kind.unit.radians)), signal)
 
     def signal_with(self, dimension: Dimension, radians: bool = False) -> syntax.Signal | None:
         """The first signal that has this dimension, to call it by."""
-        fitting = [
-            (bool(entry.type.unit.radians) != radians, entry.definition)
-            for entry in (self.units.values() if self.wants_advice else ())
-            if entry.type is not None and entry.type.dimension == dimension
-        ]
-        best = min(fitting, key=lambda pair: pair[0], default=(False, None))[1]
-        return best if isinstance(best, syntax.Signal) else None
+        return self._signals.get((dimension, radians)) or self._signals.get(
+            (dimension, not radians)
+        )
 
     def describe(self, dimension: Dimension, radians: bool = False) -> str:
         """Such as `m/s^2 (acceleration)`."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from xdsl.dialects.builtin import FloatAttr, f64
 
 from nkf.builders.physics import Quantity
-from nkf.diagnostics import Span, did_you_mean, error, listed, note
+from nkf.diagnostics import Span, error, listed, note
 from nkf.dialects import physics
 from nkf.dimension import Dimension
 from nkf.newton import syntax
@@ -24,12 +24,20 @@ class Channel:
     sensor: syntax.Sensor
     parameter: syntax.Parameter
     type: SignalType
+    properties: dict[str, syntax.SensorProperty]
+    """By kind."""
 
-    def find(self, kind: str) -> syntax.SensorProperty | None:
-        name = self.parameter.name
-        return next(
-            (p for p in self.sensor.properties if p.kind == kind and p.parameter.text == name), None
-        )
+
+def _without_reading(node: syntax.Expression, reading: str) -> syntax.Expression:
+    """The error in `reading + noise`, which like a mean of `reading` states the whole value."""
+    if isinstance(node, syntax.Sum) and node.noisy:
+        signs = ("+", *node.operators)
+        for index, operand in enumerate(node.operands):
+            if isinstance(operand, syntax.Name) and (signs[index], operand.text) == ("+", reading):
+                zero = syntax.Number(operand.span, 0.0, None)
+                operands = (*node.operands[:index], zero, *node.operands[index + 1 :])
+                return replace(node, operands=operands)
+    return node
 
 
 class Sensors:
@@ -45,31 +53,31 @@ class Sensors:
         return Term((unknown,) * kind.size, kind.is_orientation)
 
     def define(self, sensor: syntax.Sensor) -> None:
+        properties = self._properties(sensor)
         channels = self.by_sensor[sensor.name] = []
         for parameter in sensor.parameters:
             with self.scope.recovering():
-                channels.append(
-                    Channel(sensor, parameter, resolve_type(self.evaluator, parameter.type))
-                )
-                self.by_name.setdefault(parameter.name, []).append(channels[-1])
-        names = {parameter.name for parameter in sensor.parameters}
-        stated: dict[tuple[str, str], Span] = {}
+                kind = resolve_type(self.evaluator, parameter.type)
+                channel = Channel(sensor, parameter, kind, properties[parameter.name])
+                channels.append(channel)
+                self.by_name.setdefault(parameter.name, []).append(channel)
+                self._bounds(channel)
+                self._channel_errors(channel, self._stand_in(kind), parameter.name)
+
+    def _properties(self, sensor: syntax.Sensor) -> dict[str, dict[str, syntax.SensorProperty]]:
+        """By parameter, and then by kind."""
+        found: dict[str, dict[str, syntax.SensorProperty]] = {p.name: {} for p in sensor.parameters}
         for item in sensor.properties:
             name = item.parameter.text
             with self.scope.recovering():
-                if name not in names:
-                    help = did_you_mean(name, names) if self.scope.wants_advice else None
-                    raise error(
-                        f"'{sensor.name}' has no parameter '{name}'", item.parameter.span, help
-                    )
-                if item.values and stated.setdefault((item.kind, name), item.span) != item.span:
-                    first = note("the first is here", stated[item.kind, name])
+                if name not in found:
+                    message = f"'{sensor.name}' has no parameter '{name}'"
+                    raise error(message, item.parameter.span, self.scope.suggest(name, found))
+                earlier = found[name].setdefault(item.kind, item)
+                if item.values and earlier is not item:
+                    first = note("the first is here", earlier.span)
                     raise error(f"'{name}' has a second {item.kind}", item.span, None, first)
-        for channel in channels:
-            self.scope.count_work(sensor.span, len(sensor.properties))
-            with self.scope.recovering():
-                self._bounds(channel)
-                self._channel_errors(channel, self._stand_in(channel.type), channel.parameter.name)
+        return found
 
     def check_signal(self, kind: SignalType) -> None:
         signal = kind.definition
@@ -81,17 +89,18 @@ class Sensors:
 
     def channel_named(self, name: syntax.Expression) -> Channel | None:
         """The sensor parameter that is used as a type, if any."""
-        is_free = isinstance(name, syntax.Name) and name.text not in self.scope.units
-        channels = (
-            self.by_name.get(name.text, []) if isinstance(name, syntax.Name) and is_free else []
-        )
+        if not isinstance(name, syntax.Name) or name.text in self.scope.units:
+            return None
+        channels = self.by_name.get(name.text)
         return self._only(channels, name.span) if channels else None
 
     def _candidates(self, name: syntax.Name) -> list[Channel]:
         channels = self.by_sensor.get(name.text, self.by_name.get(name.text))
         if channels is None:
-            help = did_you_mean(name.text, [*self.by_sensor, *self.by_name])
+            help = self.scope.suggest(name.text, self.by_sensor, self.by_name)
             raise error(f"unknown sensor '{name.text}'", name.span, help)
+        if name.text in self.scope.sensors:
+            self.scope.use(self.scope.sensors[name.text])
         return channels
 
     def _only(self, channels: list[Channel], span: Span) -> Channel:
@@ -153,6 +162,9 @@ class Sensors:
         outer, reading = evaluator.noise, next(iter(frame.locals), None)
         evaluator.noise = replace(outer, name=name, white=False, reading=reading)
         try:
+            if isinstance(node, syntax.Name) and node.text in syntax.DISTRIBUTIONS:
+                reason = f"a filter needs the 'mean' and the 'var' or 'stdev' of this '{node.text}'"
+                return [evaluator.builder.opaque(reason, kind.dimension)] * kind.freedom
             term = evaluator.evaluate(node, frame, Expected.like(kind.unit, kind.freedom))
         finally:
             evaluator.noise = outer
@@ -166,11 +178,12 @@ class Sensors:
         return list(evaluator.conform(term, kind.dimension, node, frame, message).components)
 
     def _channel_errors(self, channel: Channel, term: Term, name: str) -> list[Quantity]:
-        if (stated := channel.find("uncertainty")) is None:
+        if (stated := channel.properties.get("uncertainty")) is None:
             return []
         frame = Frame({channel.parameter.name: Local(channel.parameter, term)})
         kind = replace(channel.type, size=term.size, is_orientation=term.is_orientation)
-        return self._errors(stated.values[0], frame, kind, name)
+        error_only = _without_reading(stated.values[0], channel.parameter.name)
+        return self._errors(error_only, frame, kind, name)
 
     def _number(self, node: syntax.Expression, dimension: Dimension) -> FloatAttr:
         term = self.evaluator.constant(node, GLOBAL, "this")
@@ -181,11 +194,11 @@ class Sensors:
 
     def _bounds(self, channel: Channel) -> dict[str, FloatAttr]:
         bounds: dict[str, FloatAttr] = {}
-        if stated := channel.find("range"):
+        if stated := channel.properties.get("range"):
             low, high = (self._number(value, channel.type.dimension) for value in stated.values)
             if low.value.data > high.value.data:
                 raise error("this range is empty", stated.span, "put the lower bound first")
             bounds |= {"low": low, "high": high}
-        if stated := channel.find("erasureToken"):
+        if stated := channel.properties.get("erasureToken"):
             bounds["erasure"] = self._number(stated.values[0], channel.type.dimension)
         return bounds

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from nkf.diagnostics import Diagnostic, error, note
-from nkf.dimension import DIMENSIONLESS, Dimension
+from nkf.dimension import DIMENSIONLESS, Dimension, is_symbol
 from nkf.newton import limits, syntax
 from nkf.newton.expressions import Evaluator
 from nkf.newton.frames import GLOBAL, UNITS
@@ -18,25 +18,30 @@ _ANGLES = ("angle", "angularDisplacement")
 _DEGREES = ("deg", "degree")
 
 
-def _signature(entry: Global) -> object:
-    components = entry.term.components if entry.term else ()
-    return [(c.constant, c.dimension) for c in components], entry.type and entry.type.size
+def _value(entry: Global) -> list[tuple[float | None, Dimension]]:
+    return [(c.constant, c.dimension) for c in entry.term.components] if entry.term else []
+
+
+def _size(entry: Global) -> int:
+    return entry.type.size if entry.type else 1
 
 
 def _declare(scope: Scope, table: dict[str, Global], entry: Global) -> None:
     """A later file may replace a definition, but one file must not contradict itself."""
     definition = entry.definition
     earlier = table.get(definition.name)
-    clashes = earlier is not None and earlier.definition.name == definition.name
-    if earlier is not None and clashes and entry.term and _signature(earlier) != _signature(entry):
-        first = note("the first definition is here", earlier.definition.span)
-        same_file = earlier.definition.span.file == definition.span.file
-        message = f"'{definition.name}' is defined twice" + (
-            "" if same_file else "; this one counts"
-        )
-        severity = "error" if same_file else "warning"
-        scope.report(Diagnostic(message, definition.span, severity, notes=(first,)))
     table[definition.name] = entry
+    if earlier is None or earlier.definition.name != definition.name or entry.term is None:
+        return
+    if (_value(earlier), _size(earlier)) == (_value(entry), _size(entry)):
+        return
+    message = f"'{definition.name}' is defined twice"
+    notes = (note("the first definition is here", earlier.definition.span),)
+    if earlier.definition.span.file == definition.span.file:
+        scope.report(Diagnostic(message, definition.span, notes=notes))
+    else:
+        message += "; this one counts"
+        scope.report(Diagnostic(message, definition.span, "warning", notes=notes))
 
 
 def define_constant(evaluator: Evaluator, constant: syntax.Constant) -> None:
@@ -52,39 +57,51 @@ def define_signal(evaluator: Evaluator, signal: syntax.Signal) -> None:
         kind = _signal_type(evaluator, signal)
     entry = Global(signal, kind and kind.unit, kind)
     _declare(scope, scope.units, entry)
-    for alias in (signal.unit_name, signal.symbol):
-        holder = scope.units.get(alias or "")
-        if alias is None or (holder is not None and holder.definition.name == alias):
-            continue
-        aliased = entry
+    if kind is not None:
+        scope.remember_signal(signal, kind)
+    for alias in filter(None, (signal.unit_name, signal.symbol)):
         if alias in _DEGREES and kind is not None and signal.name == "angle":
             degree = (evaluator.builder.constant(math.pi / 180, kind.dimension),)
-            aliased = replace(entry, term=replace(kind.unit, components=degree))
-        if alias == signal.symbol and holder is not None and holder.definition.name != signal.name:
-            if entry.term is not None and _signature(holder)[0] != _signature(aliased)[0]:  # pyright: ignore[reportIndexIssue]
-                first = note(
-                    f"it was the symbol of '{holder.definition.name}'", holder.definition.span
-                )
-                message = f"from here on, the unit '{alias}' means '{signal.name}'"
-                scope.report(Diagnostic(message, signal.span, "warning", notes=(first,)))
-        scope.units[alias] = aliased
+            _declare_alias(scope, alias, replace(entry, term=replace(kind.unit, components=degree)))
+        else:
+            _declare_alias(scope, alias, entry)
+
+
+def _declare_alias(scope: Scope, alias: str, entry: Global) -> None:
+    """A name or a symbol displaces another signal's, but never an identifier."""
+    signal, holder = entry.definition, scope.units.get(alias)
+    if holder is not None and holder.definition.name == alias:
+        return
+    scope.units[alias] = entry
+    if holder is None or holder.definition.name == signal.name or not alias.isidentifier():
+        return
+    if entry.term is not None and _value(holder) != _value(entry):
+        first = note(f"it stood for '{holder.definition.name}'", holder.definition.span)
+        message = f"the unit '{alias}' now means '{signal.name}'"
+        scope.report(Diagnostic(message, signal.span, "warning", notes=(first,)))
+
+
+def _new_base(scope: Scope, signal: syntax.Signal) -> Dimension:
+    # Two base dimensions must differ even if their symbols do not.
+    symbol, holder = signal.symbol, scope.units.get(signal.symbol or "")
+    taken = holder is not None and holder.definition.name != signal.name
+    for base in (signal.name,) if taken or not symbol else (symbol, signal.name):
+        if is_symbol(base):
+            return Dimension.of({base: 1})
+    raise error(f"'{signal.name}' cannot name a base unit", signal.span)
+
+
+def _has_offset(scope: Scope, derivation: syntax.Expression) -> bool:
+    """Whether units are added, as in `temperature - 273.15 K`. A sum of numbers is only a scale."""
+    sums = (node for node in derivation.walk() if isinstance(node, syntax.Sum))
+    return any(name in scope.units for node in sums for name in node.names())
 
 
 def _signal_type(evaluator: Evaluator, signal: syntax.Signal) -> SignalType:
     builder, derivation = evaluator.builder, signal.derivation
     word = derivation.text if isinstance(derivation, syntax.Name) else None
     if word == "none":
-        # Two base dimensions must differ even if their symbols do not.
-        symbol, holder = signal.symbol, evaluator.scope.units.get(signal.symbol or "")
-        taken = holder is not None and holder.definition.name != signal.name
-        base = symbol if symbol and symbol.isidentifier() and not taken else signal.name
-        try:
-            dimension = Dimension.parse(base)
-        except ValueError:
-            raise error(f"'{base}' cannot name a base unit", signal.span) from None
-        kind = SignalType(Term((builder.constant(1, dimension),)))
-    elif word == "dimensionless":
-        kind = SignalType(Term((builder.constant(1),)))
+        kind = SignalType(Term((builder.constant(1, _new_base(evaluator.scope, signal)),)))
     elif word == "quaternion" and word not in evaluator.scope.units:
         kind = SignalType(Term((builder.constant(1),)), size=4, is_orientation=True)
     elif isinstance(derivation, syntax.Index):
@@ -93,7 +110,7 @@ def _signal_type(evaluator: Evaluator, signal: syntax.Signal) -> SignalType:
         kind = resolve_type(evaluator, derivation)
     if signal.name in _ANGLES and kind.dimension == DIMENSIONLESS:
         kind = replace(kind, unit=replace(kind.unit, radians=Fraction(1)))
-    if any(isinstance(node, syntax.Sum) for node in derivation.walk()):
+    if _has_offset(evaluator.scope, derivation):
         reason = f"the unit '{signal.name}' has an offset; write this value in SI units"
         kind = replace(kind, unit=Term((builder.opaque(reason, kind.dimension),)))
     if signal.subdimensions is not None and not kind.is_orientation:
@@ -118,8 +135,10 @@ def resolve_type(evaluator: Evaluator, node: syntax.Expression) -> SignalType:
         return replace(kind, size=1, first_index=0, is_orientation=False, index=index)
     if isinstance(node, syntax.Name):
         found = scope.find(node.text, prefer_unit=True)
+        if found is None and node.text == "dimensionless":
+            return SignalType(Term((evaluator.builder.constant(1),)))
         if found is None:
-            raise scope.unknown(node, "signal", [])
+            raise scope.unknown(node, "signal", ["dimensionless"])
         if found.type is not None and found.term is not None:
             return replace(found.type, unit=found.term)
     unit = evaluator.evaluate(node, UNITS)

@@ -42,6 +42,9 @@ class Expression(Node):
             yield (node := pending.pop())
             pending += node.children
 
+    def names(self) -> set[str]:
+        return {node.text for node in self.walk() if isinstance(node, Name)}
+
 
 @dataclass(frozen=True, eq=False)
 class Number(Expression):

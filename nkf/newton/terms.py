@@ -41,6 +41,8 @@ class Term:
     """Made of numbers alone, with no unit."""
     radians: Fraction = Fraction(0)
     """The power of the radian in its unit. It has no dimension, but people expect to see it."""
+    first_index: int = 0
+    """Of a parameter whose signal does not number its components from 0."""
 
     @property
     def dimension(self) -> Dimension:
@@ -55,6 +57,8 @@ class Term:
         return describe_shape(self.size, self.is_orientation)
 
     def cast(self, dimension: Dimension) -> Term:
+        if dimension == self.dimension:
+            return self
         return replace(self, components=tuple(c.cast(dimension) for c in self.components))
 
 
