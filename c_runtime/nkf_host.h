@@ -19,6 +19,7 @@ typedef struct {
     signed char *status; /* of each model */
     double *statistics;  /* for each sensor: NIS, readings used, and the log determinant of S */
     double *states, *variances, *covariances, *prior_states, *prior_covariances;
+    double *innovations; /* for each sensor, in standard deviations; left alone if not measured */
 } host_outputs;
 
 size_t host_size(void)
@@ -55,7 +56,7 @@ static int host_any_reading(const double *readings, int count)
     return 0;
 }
 
-static void host_statistics(const host_filter *filter, double *out)
+static void host_statistics(const host_filter *filter, double *out, double *innovations)
 {
     for (int i = 0; i < HOST_LONGEST; i++) {
         const double residual = filter->residual[i], precision = filter->precision[i];
@@ -63,6 +64,9 @@ static void host_statistics(const host_filter *filter, double *out)
             out[0] += residual * residual * precision;
             out[1] += 1;
             out[2] -= log(precision);
+            if (innovations != NULL) {
+                innovations[i] = residual * sqrt(precision);
+            }
         }
     }
 }
@@ -79,9 +83,11 @@ void host_replay(host_filter *filter, long rows, const double *steps, const doub
             const double *own = arguments + host_starts[model];
             status[model] = HOST_NOT_CALLED;
             if (host_any_reading(own, host_readings[model])) {
+                const long call = row * (HOST_MODELS - 1) + model - 1;
                 memset(filter->precision, 0, sizeof filter->precision);
                 status[model] = (signed char)host_step(filter, model, own);
-                host_statistics(filter, &out->statistics[(row * (HOST_MODELS - 1) + model - 1) * 3]);
+                host_statistics(filter, &out->statistics[call * 3],
+                                out->innovations ? &out->innovations[call * HOST_LONGEST] : NULL);
             }
         }
         host_record(filter, scratch, row, out->states, out->variances, out->covariances);

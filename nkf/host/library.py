@@ -41,6 +41,8 @@ class Trace:
     covariances: Array
     prior_states: Array
     prior_covariances: Array
+    innovations: Array
+    """For each sensor, made independent and of unit variance; zero where not measured."""
 
 
 class Library:
@@ -125,14 +127,16 @@ class Library:
         )
         rows, sensors, n, f = len(steps), len(self.interface.sensors), self.size, self.freedom
         assert arguments.shape == (rows, self.starts[-1])
+        longest = max(sum(z.freedom for z in s.readings) for s in self.interface.sensors)
         shapes = {
             "states": (n,),
             "variances": (f,),
             "covariances": (f, f),
             "prior_states": (n,),
             "prior_covariances": (f, f),
+            "innovations": (sensors, longest),
         }
-        optional = [np.empty((rows * (name in wanted), *shape)) for name, shape in shapes.items()]
+        optional = [np.zeros((rows * (name in wanted), *shape)) for name, shape in shapes.items()]
         status, statistics = np.empty((rows, 1 + sensors), np.int8), np.zeros((rows, sensors, 3))
         pointers = [
             _pointer(array if len(array) else None) for array in (status, statistics, *optional)

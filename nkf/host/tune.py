@@ -13,18 +13,21 @@ from nkf.description import Noise, Status
 from nkf.diagnostics import error, warn
 from nkf.dialects import physics
 from nkf.dialects.base import span_of
-from nkf.host.library import NOT_CALLED, Array, Library
+from nkf.host.library import NOT_CALLED, Array, Library, Trace
 from nkf.host.progress import Progress
 from nkf.host.project import Project
 from nkf.host.rows import Rows, open_rows
 from nkf.host.run import RunOptions
 from nkf.host.setup import Setup, unknown_name, variance_of
+from nkf.host.summary import Summary
 
 _REACH = math.log(1e10)
 """How far a variance may move from where it starts."""
 _FAILURE_COST = 50.0
 _LOOSE = math.log(2)
 """A variance whose standard error is more than this factor is not determined."""
+_WHITE = 0.2
+"""The most that one innovation may correlate with the next."""
 
 
 class _Likelihood:
@@ -38,10 +41,13 @@ class _Likelihood:
         self.evaluations = 0
         self.readings = 1.0
 
-    def __call__(self, logs: Array) -> float:
+    def replay(self, logs: Array, *wanted: str) -> Trace:
         self.setup.start(self.library)
         self.library.set_noise(dict(zip(self.names, np.exp(logs).tolist(), strict=True)))
-        trace = self.library.replay(self.rows.step, self.rows.arguments)
+        return self.library.replay(self.rows.step, self.rows.arguments, *wanted)
+
+    def __call__(self, logs: Array) -> float:
+        trace = self.replay(logs)
         statistic, count, log_determinant = trace.statistics.sum(axis=(0, 1))
         failures = np.count_nonzero(
             ~np.isin(trace.status, (NOT_CALLED, Status.OK, Status.RECOVERED))
@@ -101,6 +107,25 @@ def _standard_errors(cost: _Likelihood, best: Array) -> Array:
         ) / 2
     values, vectors = np.linalg.eigh(curvature)
     return np.sqrt(vectors**2 @ (1 / np.maximum(values, 1e-4)))
+
+
+def _rmse(cost: _Likelihood, logs: Array) -> dict[str, float]:
+    trace, summary = cost.replay(logs, "states"), Summary(cost.library.interface)
+    summary.add(cost.rows, trace, trace.states)
+    return summary.as_json()["rmse"]
+
+
+def _correlated_sensors(cost: _Likelihood, logs: Array) -> dict[str, float]:
+    """Those whose innovations are not white, as the likelihood assumes they are."""
+    found: dict[str, float] = {}
+    innovations = cost.replay(logs, "innovations").innovations.transpose(1, 2, 0)
+    for sensor, components in zip(cost.library.interface.sensors, innovations, strict=True):
+        for y in (component[component != 0] for component in components):
+            correlation = float(y[1:] @ y[:-1] / (y @ y)) if len(y) else 0.0
+            chance = 4 / math.sqrt(max(len(y), 1))
+            if abs(correlation) > max(_WHITE, chance, abs(found.get(sensor.name, 0))):
+                found[sensor.name] = correlation
+    return found
 
 
 def _declarations(project: Project) -> dict[tuple[str, str], str]:
@@ -190,6 +215,8 @@ def tune(
         "variances": after,
         "undetermined": [name for name in free if errors[name] > _LOOSE],
         "log_likelihood": {"before": -first, "after": -last},
+        "rmse": {"before": _rmse(cost, start), "after": _rmse(cost, best)},
+        "correlated": _correlated_sensors(cost, best),
         "readings": int(cost.readings),
         "sources": {noise.name: describe(noise) for noise in noises},
     }

@@ -240,6 +240,19 @@ def tuning(result: Result) -> list[str]:
                 "variance from a data sheet, and --fix it."
             ),
         ]
+    if errors := result["rmse"]["after"]:
+        rows = [[name, result["rmse"]["before"].get(name), after] for name, after in errors.items()]
+        lines += ["", *table(["RMSE in SI units", "before", "after"], rows)]
+    if result["correlated"]:
+        names = ", ".join(f"{name} ({value:.2f})" for name, value in result["correlated"].items())
+        lines += [
+            "",
+            *_paragraph(
+                "Do not trust these variances: each innovation correlates with the next in "
+                f"{names}. Something that the model lacks acts on the readings, so the most likely "
+                "variances may give a worse estimate. Model it, or --fix those that it affects."
+            ),
+        ]
     changed = {
         name: source for name, source in sources.items() if source["after"] != source["before"]
     }
@@ -263,7 +276,8 @@ def _model(model: Result, symbol: str) -> list[str]:
     lines = ["", f"{model['name']}: {'linear' if model['linear'] else 'not linear'}"]
     lines += _paragraph(f"  readings: {_listing(model['readings'])}") if model["readings"] else []
     lines += _paragraph(f"  extras: {_listing(model['extras'])}")
-    lines.append("  operations: " + ", ".join(f"{count} {kind}" for kind, count in counts.items()))
+    work = (f"{n} {kind.removesuffix('s') if n == 1 else kind}" for kind, n in counts.items())
+    lines.append(f"  operations: {', '.join(work)}")
     entries = len(jacobian["rows"]) * len(jacobian["columns"])
     lines.append(f"  {symbol}: {jacobian['nonzero']} of {entries} entries are not zero")
     if len(jacobian["columns"]) <= _MOST_DRAWN:

@@ -134,7 +134,18 @@ def test_tune_recovers_variances_from_a_hundred_times_off(factors, tmp_path):
     ]
     result = as_json("tune", model, log, *start)
     assert result["variances"] == pytest.approx(truth, rel=0.1)
-    assert result["undetermined"] == []
+    assert result["undetermined"] == [] and result["correlated"] == {}
+    assert result["rmse"]["after"]["x"] <= 1.01 * result["rmse"]["before"]["x"]
+
+
+def test_tune_warns_of_noise_that_is_not_white(tmp_path):
+    random, times = np.random.default_rng(0), np.arange(2000) / 10
+    hum = np.sin(times) + random.normal(0, 0.1, 2000)
+    rows = (f"{t},{0.5 + random.normal(0, 0.3)},{w}" for t, w in zip(times, hum, strict=True))
+    log = write(tmp_path, "log.csv", "\n".join(["t,z,w", *rows]))
+    options = (write(tmp_path, "m.nt", CART), log, "--set", "u=0", "--fix", "v=1e-6")
+    assert as_json("tune", *options)["correlated"]["measure"] > 0.9
+    assert "Do not trust these variances" in cli("tune", *options).out
 
 
 def test_tuned_text_can_be_pasted(tmp_path):
