@@ -64,6 +64,9 @@ def explain(
 ) -> Diagnostic:
     """A diagnostic for an expression that should have had another dimension."""
     help = noise_advice(found.dimension, wanted) if syntax.is_distribution(culprit) else None
+    if help and found.dimension**2 == wanted:
+        given, needed = familiar_unit(wanted), familiar_unit(wanted**2)
+        message = f"dimensions differ: the variance of this noise is {given}, but must be {needed}"
     if help or not scope.wants_advice:
         return Diagnostic(message, span, help=help)
     if found.is_bare:

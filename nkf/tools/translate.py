@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from io import StringIO
 from pathlib import Path
 
@@ -16,11 +15,22 @@ from nkf.emit.source import CTarget, HeaderTarget
 from nkf.files import refuse_to_overwrite, write_all
 from nkf.host.project import without_collector
 from nkf.newton.importer import import_program, invariants_of, read_model
+from nkf.newton.loader import Program
 from nkf.selection import Selection
 from nkf.text import decode
 from nkf.tools import options
-from nkf.tools.ir_input import installed_universe, parse_ir, read_input
+from nkf.tools.ir_input import blaming_input, installed_universe, parse_ir, read_input
 from nkf.tools.reporting import reporting
+
+
+def _selection(asked: Selection, program: Program) -> Selection | None:
+    """With nothing asked for and no clear default, every invariant is imported."""
+    try:
+        return asked.complete(invariants_of(program), Span(program.name, 1, text=""))
+    except NkfError:
+        if asked == Selection():
+            return None
+        raise
 
 
 @click.command(context_settings=options.CONTEXT)
@@ -55,10 +65,7 @@ def translate(
     text = StringIO()
     if import_newton:
         program = read_model(Path(name), include, content)
-        asked, selection = Selection(process, measurements), None
-        # With nothing asked for and no clear default, every invariant is imported.
-        with contextlib.suppress(NkfError) if asked == Selection() else contextlib.nullcontext():
-            selection = asked.complete(invariants_of(program), Span(name, 1, text=""))
+        selection = _selection(Selection(process, measurements), program)
         module = import_program(program, selection, dimensions != "warn")
         Printer(text, print_debuginfo=print_debuginfo).print_op(module)
         text.write("\n")
@@ -67,8 +74,10 @@ def translate(
         for dialect, factory in installed_universe().all_dialects.items():
             context.register_dialect(dialect, factory)
         module = parse_ir(context, decode(content), name)
-        verify(module)
-        (CTarget() if emit_c else HeaderTarget()).emit(context, module, text)
+        with blaming_input("the verifier", module):
+            verify(module)
+        with blaming_input("the C printer", module):
+            (CTarget() if emit_c else HeaderTarget()).emit(context, module, text)
     write_all({output: text.getvalue()})
 
 
