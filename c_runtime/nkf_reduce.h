@@ -1,4 +1,4 @@
-/* The remainder of an angle of any size after whole turns or quadrants (Payne-Hanek reduction). */
+/* The remainder of an angle of any size after whole quadrants (Payne-Hanek reduction). */
 #ifndef NKF_REDUCE_H
 #define NKF_REDUCE_H
 
@@ -6,13 +6,9 @@
 #include "nkf_coefficients.h"
 #include "nkf_fixed.h"
 
-/* Base-2 logarithms of the number of periods in a turn. */
-#define NKF_WHOLE_TURNS 0
-#define NKF_QUARTER_TURNS 2
-
 typedef struct {
-    nkf_scaled size;   /* in radians, at most half a period */
-    nkf_word sign_bit; /* set if the angle falls short of the nearest multiple of the period */
+    nkf_scaled size;   /* in radians, at most pi/4 */
+    nkf_word sign_bit; /* set if the angle falls short of the nearest multiple of pi/2 */
     unsigned quadrant; /* the nearest multiple of pi/2, modulo 4 */
 } nkf_remainder;
 
@@ -47,7 +43,7 @@ NKF_INLINE void nkf_to_turns(nkf_word angle, uint32_t turns[3 * NKF_WORD_LIMBS])
 }
 
 /* Takes the bits of a finite angle of at least 1/2. */
-NKF_INLINE nkf_remainder nkf_reduce(nkf_word angle, int log_periods)
+NKF_INLINE nkf_remainder nkf_reduce(nkf_word angle)
 {
     /* Two words leave enough bits even for the angle that comes closest to a multiple of pi/2. */
     uint32_t turns[3 * NKF_WORD_LIMBS];
@@ -57,12 +53,12 @@ NKF_INLINE nkf_remainder nkf_reduce(nkf_word angle, int log_periods)
 
     nkf_remainder rest;
     rest.quadrant = (unsigned)((high + (NKF_TOP_BIT >> 2)) >> (NKF_WORD_BITS - 2));
-    rest.sign_bit = (high << log_periods) & NKF_TOP_BIT;
+    rest.sign_bit = (high << 2) & NKF_TOP_BIT;
     if (rest.sign_bit) {
         high = ~high;
         low = ~low;
     }
-    high &= ~(nkf_word)0 >> log_periods;
+    high &= ~(nkf_word)0 >> 2;
 
     /* A turn is pi/4 * 2^3. The loop ends because pi is irrational. */
     for (rest.size.exponent = 3; high < NKF_TOP_BIT; rest.size.exponent--) {

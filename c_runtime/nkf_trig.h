@@ -55,7 +55,7 @@ NKF_OUTLINE nkf_phasor nkf_phasor_fixed(nkf_real x)
     if (magnitude < nkf_to_bits(NKF_PI / 4)) {
         rest.size = nkf_unpack(magnitude);
     } else {
-        rest = nkf_reduce(magnitude, NKF_QUARTER_TURNS);
+        rest = nkf_reduce(magnitude);
     }
     const nkf_word square = nkf_fixed_square(rest.size);
     const nkf_word sinc = nkf_fixed_series(square, sine_series, NKF_TERMS(sine_series));
