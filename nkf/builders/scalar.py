@@ -307,9 +307,11 @@ class Builder:
         if n is None or not abs(n) <= 16 or not float(2 * n).is_integer():
             return self.apply(math_dialect.PowFOp, base, exponent)
         if n < 0:
-            return 1 / base**-n
+            return 1 / (base ** (-n - 0.5) * base.sqrt() if n % 1 else base**-n)
         if n % 1:
-            return base ** (n - 0.5) * base.sqrt()
+            root = base.sqrt()
+            # At zero the root has no slope, but a higher power has.
+            return root if n < 1 else self.select(base.equals(0), 0, base ** (n - 0.5) * root)
         if n < 2:
             return base if n else self.constant(1)
         half = base ** (n // 2)
@@ -450,8 +452,10 @@ class Builder:
             else a
             for a in arguments
         ]
-        declare_runtime(self.module, header, name, [a.ssa.type for a in flat], result_types)
-        return self.call(name, flat, result_types)
+        callee = {"callee": SymbolRefAttr(name)}
+        call = self.create(func.CallOp, flat, result_types, callee)
+        declare_runtime(self.module, header, call)
+        return self.results(call)
 
     @contextmanager
     def when(self, condition: Value) -> Iterator[None]:
@@ -478,14 +482,11 @@ class Builder:
         return self.results(self.create(scf.ForOp, bounds + initial, types, {}, [Region(block)]))
 
 
-def declare_runtime(
-    module: ModuleOp,
-    header: str,
-    name: str,
-    inputs: Sequence[Attribute],
-    outputs: Sequence[Attribute],
-) -> None:
+def declare_runtime(module: ModuleOp, header: str, call: func.CallOp) -> None:
+    """Declare the function of `c_runtime` that is called, unless an earlier call has."""
+    name = call.callee.string_value()
     if not any(isinstance(op, func.FuncOp) and op.sym_name.data == name for op in module.ops):
-        declaration = func.FuncOp.external(name, inputs, outputs)
+        declaration = func.FuncOp.external(name, call.operand_types, call.result_types)
         declaration.attributes[RUNTIME_HEADER] = StringAttr(header)
+        declaration.location = call.location
         module.body.block.add_op(declaration)

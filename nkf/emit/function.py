@@ -34,6 +34,12 @@ def _is_sign_of_fma(op: Operation) -> bool:
     return bool(uses) and all(isinstance(u.operation, math.FmaOp) and u.index == 0 for u in uses)
 
 
+def _is_spelled_again(op: Operation) -> bool:
+    """Whether a later `nkf_fms` names this op's operand, by when a load could be out of date."""
+    uses = op.result.uses if isinstance(op, arith.NegfOp) else ()
+    return any(isinstance(use.operation, math.FmaOp) and use.index == 0 for use in uses)
+
+
 def _is_row(op: memref.SubviewOp) -> bool:
     whole = op.source.type
     assert isinstance(whole, MemRefType)
@@ -89,7 +95,7 @@ def _folded_into_users(block: Block) -> set[Operation]:
                 and op is block.last_op
                 and len(op.operands) > 1
             )
-            statement, size = set() if together else {op}, 1
+            statement, size = set() if together or _is_spelled_again(op) else {op}, 1
     return folded
 
 

@@ -182,10 +182,10 @@ class Correction(ModelStep):
             op.reading: op for op in self.formula.op.body.ops if isinstance(op, physics.ValidOp)
         }
         pairs = zip(self.readings, outputs.components, strict=True)
-        self._valid = [_is_valid(z, bounds.get(component)) for z, component in pairs]
+        valid = [_is_valid(z, bounds.get(component)) for z, component in pairs]
         self.measured = []
         for part, variable in zip(outputs.parts, outputs.variables, strict=True):
-            flags = self._valid[part.components]
+            flags = valid[part.components]
             self.measured += [builder.all_of(flags)] * variable.freedom if part.manifold else flags
         for flag, label in zip(self.measured, outputs.freedom_labels, strict=True):
             flag.named(f"has_{label}")
@@ -198,6 +198,12 @@ class Correction(ModelStep):
                 usable = builder.finite(self.readings)
             self.require(usable, status)
             self.measured = [builder.boolean(True)] * len(self.measured)
+        else:
+            # From here on, a reading that is out of range or erased is as missing as a NaN.
+            self.readings = [
+                builder.select(flag, z, float("nan")) if component in bounds else z
+                for z, flag, component in zip(self.readings, valid, outputs.components, strict=True)
+            ]
         self.forced = builder.boolean(False)
 
     def raw_innovation(self, predicted: Sequence[Value]) -> list[Value]:

@@ -32,6 +32,7 @@ class Reading:
     direction: Matrix
     variance: Value
     innovation: Value
+    """NaN if it was not measured."""
     measured: Value
 
     def along(self, row: Matrix, start: Value, sign: int = 1) -> Value:
@@ -76,7 +77,7 @@ class _Sequence:
         builder, name = self.builder, reading.name
         residual = reading.along(self.correction, reading.innovation, -1).named(f"residual_{name}")
         definite = variance.named(f"s_{name}") > 0
-        usable = (definite & builder.finite([residual])).named(f"use_{name}")
+        usable = (definite & builder.finite([residual, reading.variance])).named(f"use_{name}")
         cause = builder.select(
             definite, builder.status(Status.NOT_FINITE), builder.status(Status.SINGULAR)
         )

@@ -118,7 +118,9 @@ def _independent(
         lower, variances = gaussian.mask_covariance(noise, measured).ldl()
         sensitivity = lower.solve(gaussian.mask_rows(sensitivity, measured))
         known = [builder.select(flag, y, 0) for flag, y in zip(measured, innovation, strict=True)]
-        innovation = lower.solve(Matrix.row_of(builder, known).T).entries()
+        white = lower.solve(Matrix.row_of(builder, known).T).entries()
+        pairs = zip(measured, white, strict=True)
+        innovation = [builder.select(flag, y, float("nan")) for flag, y in pairs]
     return [
         Reading(name, sensitivity.row(i), variances[i], innovation[i], measured[i])
         for i, name in enumerate(names)

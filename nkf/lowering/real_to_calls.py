@@ -50,9 +50,9 @@ class RealToCallsPass(ModulePass):
         declared: set[str] = set()
         for inner in [inner for inner in op.walk() if type(inner) in targets]:
             header, name = targets[type(inner)]
-            if name not in declared:
-                declared.add(name)
-                declare_runtime(op, header, name, inner.operand_types, inner.result_types)
             callee = {"callee": SymbolRefAttr(name)}
             call = insert_before(inner, func.CallOp, inner.operands, inner.result_types, callee)
+            if name not in declared:
+                declared.add(name)
+                declare_runtime(op, header, call)
             replace(inner, call.results)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from xdsl.dialects import arith, func
+from xdsl.dialects import arith, func, math
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import SymbolTable
 
@@ -16,6 +16,7 @@ from nkf.builders.rebuild import is_pure, repeat
 from nkf.builders.scalar import Builder
 from nkf.builders.value import Value
 from nkf.diagnostics import error
+from nkf.dialects import real
 from nkf.dialects.base import span_of
 from nkf.passes.derivatives import PARTIALS
 
@@ -199,6 +200,10 @@ def finite(tape: Tape) -> list[Gradient]:
             builder.location = node.op.location
             operands = [moved.get(operand, operand.value) for operand in node.operands]
             (moved[node],) = repeat(builder, node.op, operands)
+            if isinstance(node.op, math.Atan2Op | real.WrapOp):
+                # A step across the cut at pi would otherwise look like a whole turn.
+                turn = moved[node] - node.value
+                moved[node] = builder.select(abs(turn) > 3, node.value + turn.wrap(), moved[node])
         for gradient, output in zip(gradients, tape.outputs, strict=True):
             if output in moved:
                 difference = moved[output] - output.value

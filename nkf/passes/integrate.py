@@ -13,7 +13,9 @@ from xdsl.passes import ModulePass
 
 from nkf.builders.physics import PhysicsBuilder, Quantity
 from nkf.builders.rebuild import remove_dead_ops
+from nkf.diagnostics import error
 from nkf.dialects import physics
+from nkf.dialects.base import span_of
 
 Integrator = Literal["euler", "midpoint", "rk4"]
 
@@ -40,7 +42,11 @@ class IntegratePass(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         for system in op.ops:
             if isinstance(system, physics.SystemOp) and system.process.definitions(physics.RateOp):
-                _integrate(system, self.method)
+                try:
+                    _integrate(system, self.method)
+                except OverflowError:
+                    message = "a constant rate is too large to integrate"
+                    raise error(message, span_of(system.process)) from None
 
 
 def _integrate(system: physics.SystemOp, method: Integrator) -> None:

@@ -1,0 +1,95 @@
+"""Small models that were once compiled wrongly."""
+
+import math
+
+import numpy as np
+import pytest
+from support import ESTIMATORS, compiled
+
+from nkf import NkfError, Status
+
+KALMAN_FORMS = ESTIMATORS[:4]
+WALK = """
+process : invariant(x: distance, y: distance) = {
+    x ~ x + Gaussian(mean: 0, var: 1), y ~ y + Gaussian(mean: 0, var: 1)
+}
+"""
+
+
+def started(model, state, **options):
+    built = compiled(model, **options)
+    built.init(state, 1)
+    return built
+
+
+@pytest.mark.parametrize("estimator", KALMAN_FORMS)
+def test_a_reading_that_is_erased_or_out_of_range_is_left_out_beside_a_good_one(estimator):
+    sensor = """
+    chip : sensor(out: distance) = { range out == [-3 * m, 3 * m], erasureToken out == 2 }
+    limited : signal = { sensor = chip; derivation = distance; }
+    measure : invariant(x: distance, y: distance, a: limited, b: distance) = {
+        a ~ x + Gaussian(mean: 0, var: 1), b ~ y + Gaussian(mean: 0, var: 1)
+    }
+    """
+    built = compiled(WALK + sensor, estimator=estimator)
+    for unusable in (2, 4):
+        built.init([0, 0], 1)
+        assert built.update([unusable, 1]) is Status.OK
+        assert built.state == pytest.approx([0, 0.5])
+        assert built.covariance == pytest.approx(np.diag([1, 0.5]))
+
+
+@pytest.mark.parametrize("estimator", ["kalman", "ud"])
+def test_a_missing_reading_with_correlated_noise_is_not_counted(estimator):
+    sensor = """
+    measure : invariant(x: distance, y: distance, a: distance, b: distance, w: distance) = {
+        w ~ Gaussian(mean: 0, var: 1),
+        a ~ x + w + Gaussian(mean: 0, var: 1), b ~ y + w + Gaussian(mean: 0, var: 1)
+    }
+    """
+    library = started(WALK + sensor, [0, 0], estimator=estimator)._library
+    trace = library.replay(np.zeros(1), np.array([[math.nan, 3]]))
+    assert trace.statistics[0, 0] == pytest.approx([3, 1, math.log(3)])
+
+
+@pytest.mark.parametrize("estimator", [*KALMAN_FORMS, "unscented"])
+def test_an_infinite_variance_of_a_reading_changes_nothing(estimator):
+    sensor = """
+    measure : invariant(x: distance, z: distance, spread: area) = {
+        z ~ x + Gaussian(mean: 0, var: spread)
+    }
+    """
+    built = started(WALK + sensor, [0, 0], estimator=estimator)
+    built.update([1], spread=math.inf)
+    assert built.state == pytest.approx([0, 0])
+    assert built.covariance == pytest.approx(np.eye(2))
+
+
+@pytest.mark.parametrize("diff", ["forward", "reverse"])
+def test_a_half_power_above_one_has_a_slope_at_zero(diff):
+    model = """
+    process : invariant(x: angle) = { x ~ x - abs(x)**1.5 + Gaussian(mean: 0, var: 1) }
+    measure : invariant(x: angle, z: angle) = { z ~ x + Gaussian(mean: 0, var: 1) }
+    """
+    built = started(model, [0], diff=diff)
+    assert built.predict() is Status.OK
+    assert built.covariance == pytest.approx(2)
+
+
+def test_a_finite_difference_does_not_see_the_cut_of_arctan2():
+    model = """
+    process : invariant(x: concentration) = { x ~ arctan2(x, -1) + Gaussian(mean: 0, var: 1) }
+    measure : invariant(x: concentration, z: angle) = { z ~ x + Gaussian(mean: 0, var: 1) }
+    """
+    built = started(model, [-1e-9], diff="finite")
+    assert built.predict() is Status.OK
+    assert built.covariance == pytest.approx(2)
+
+
+def test_a_rate_that_overflows_in_the_integrator_is_a_located_error():
+    model = """
+    process : invariant(x: distance, dt: time) = { derivative x dt ~ 1e308 jf }
+    measure : invariant(x: distance, z: distance) = { z ~ x }
+    """
+    with pytest.raises(NkfError, match=r":4:\d+: error: a constant rate is too large"):
+        compiled(model)
