@@ -14,13 +14,15 @@ TRIALS = {
 }
 
 
-def broad_error(model, trial, *options):
+def on_broad(command, model, trial, *options):
     q, field, _ = TRIALS[trial]
     start = ("--init", f"q={q}:0.01", "--init", "bias=0:1e-4", "--set", f"field={field}")
-    summary = cli(
-        "run", model, shared(f"data/broad_{trial}.csv.gz"), *start, *options, "--json"
-    ).out
-    return np.degrees(json.loads(summary)["rmse"]["q"])
+    log = shared(f"data/broad_{trial}.csv.gz")
+    return json.loads(cli(command, model, log, *start, *options, "--json").out)
+
+
+def broad_error(model, trial, *options):
+    return np.degrees(on_broad("run", model, trial, *options)["rmse"]["q"])
 
 
 @pytest.mark.parametrize("precision", ["f64", "f32"])
@@ -33,6 +35,17 @@ def test_attitude_on_real_logs(trial, precision):
 def test_the_attitude_example_does_as_well_and_smoothing_helps():
     assert broad_error(EXAMPLES / "attitude.nt", "30") == pytest.approx(2.635, rel=0.03)
     assert broad_error(EXAMPLES / "attitude.nt", "30", "--smooth") < 2.635
+
+
+@pytest.mark.parametrize(
+    ("fixed", "errors"), [((), (8.85, 57.4)), (("--fix=q", "--fix=bias"), (1.72, 3.64))]
+)
+def test_tuning_on_a_real_log_gives_the_documented_errors_and_a_warning(fixed, errors):
+    tuned = on_broad("tune", EXAMPLES / "attitude.nt", "07", *fixed)
+    settings = [f"--set=NOISE_{name}={value}" for name, value in tuned["variances"].items()]
+    elsewhere = broad_error(EXAMPLES / "attitude.nt", "30", *settings)
+    assert (np.degrees(tuned["rmse"]["after"]["q"]), elsewhere) == pytest.approx(errors, rel=0.03)
+    assert tuned["correlated"]["gravity_measure"] > 0.95
 
 
 STEP, STEPS, RUNS = 0.01, 3000, 12
