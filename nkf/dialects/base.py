@@ -159,9 +159,10 @@ def _verify_op(op: Operation, visible: set[SSAValue]) -> None:
 
 
 def _verify_function(function: FuncOp) -> None:
-    """Lowerings write their constants and arrays in one precision for a whole function."""
+    """Lowerings rebuild a function as one block, with constants and arrays of one precision."""
     ops = list(function.walk())
     if any(isinstance(op, CompactOp) for op in ops):
+        expect(len(function.body.blocks) == 1, "it must be one block; use 'scf' to branch")
         results = (kind for op in ops for kind in op.result_types)
         expect_one_precision([*function.function_type.inputs, *results])
 

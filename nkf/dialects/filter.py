@@ -59,6 +59,7 @@ class ReadingsOp(CompactOp):
         shape = kind.get_shape()
         expect(len(shape) == 1 and shape[0] > 0, "the readings must be one row of known length")
         expect_numbers(self.memory)
+        expect(self.memory.owner is self.parent, "the readings must be an argument of the function")
 
 
 Filter = Dialect("filter", [RequireOp, ReadingsOp, SectionOp])

@@ -23,7 +23,7 @@ from xdsl.dialects.builtin import (
     i32,
 )
 from xdsl.dialects.func import FuncOp
-from xdsl.ir import Data, Dialect, SSAValue, TypeAttribute
+from xdsl.ir import Block, Data, Dialect, SSAValue, TypeAttribute
 from xdsl.irdl import (
     irdl_attr_definition,
     irdl_op_definition,
@@ -149,6 +149,15 @@ class JacobianOp(CompactOp):
         )
 
 
+def _expect_direct(uncertainty: SSAValue) -> None:
+    """Lowering changes its type, which a loop or a branch would have to follow."""
+    owner = uncertainty.owner
+    direct = (
+        isinstance(owner.parent_op(), FuncOp) if isinstance(owner, Block) else not owner.regions
+    )
+    expect(direct, "an uncertainty crosses a loop or a branch only through memory")
+
+
 def _expect_storage(memory: SSAValue, uncertainty: SSAValue) -> None:
     assert isinstance(memory.type, MemRefType)
     expect_numbers(memory)
@@ -188,6 +197,7 @@ class StoreOp(CompactOp):
     traits = traits_def(MemoryWriteEffect())
 
     def verify_(self) -> None:
+        _expect_direct(self.uncertainty)
         _expect_storage(self.memory, self.uncertainty)
 
 
@@ -226,6 +236,7 @@ class CovarianceOp(CompactOp):
     traits = traits_def(Pure())
 
     def verify_(self) -> None:
+        _expect_direct(self.uncertainty)
         _expect_covariance(self.result, self.uncertainty)
 
 
@@ -246,6 +257,7 @@ class PredictOp(CompactOp):
     traits = traits_def(Pure())
 
     def verify_(self) -> None:
+        _expect_direct(self.prior)
         size = representation_of(self.prior).size
         expect_one_precision(self.operand_types)
         expect_shape(self.transition, size, size, "F")
@@ -271,6 +283,7 @@ class GainOp(CompactOp):
     traits = traits_def(Pure())
 
     def verify_(self) -> None:
+        _expect_direct(self.prior)
         count = len(self.measured)
         expect(
             self.result.type == GainType(count) and len(self.readings) == count,

@@ -350,7 +350,9 @@ class _ElementwiseOp(_ValueOp):
 class AbsDiagonalOp(_ElementwiseOp):
     """The matrix with its diagonal made positive, which rounding alone can undo in a covariance.
 
-    %Q = matrix.abs_diagonal(%P) : !matrix.fixed<2x2xf64, symmetric>
+    It is for entries that a sum has taken below zero. Any other negative entry may stay negative.
+
+        %Q = matrix.abs_diagonal(%P) : !matrix.fixed<2x2xf64, symmetric>
     """
 
     name = "matrix.abs_diagonal"

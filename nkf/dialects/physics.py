@@ -712,6 +712,23 @@ class ModelOp(CompactOp):
         _expect_no_arguments(self)
         _expect_distinct_names(block)
         expect(sum(op.is_kind("step") for op in self.inputs) <= 1, "it has more than one step")
+        self._expect_noise_to_fit()
+
+    def _expect_noise_to_fit(self) -> None:
+        """A spectral density must not be taken for a variance, nor the other way round."""
+        white: set[SSAValue] = set()
+        stepwise: set[SSAValue] = set()
+        for op in self.body.ops:
+            if isinstance(op, NoiseOp):
+                (white if op.white and op.duration is None else stepwise).add(op.result)
+            elif isinstance(op, RateOp):
+                expect(op.value not in stepwise, "noise in a rate must be white, with no duration")
+            elif isinstance(op, DefinitionOp):
+                expect(op.value not in white, "white noise outside a rate needs a duration")
+            else:
+                for reached in (white, stepwise):
+                    if not reached.isdisjoint(op.operands):
+                        reached.update(op.results)
 
     def _expect_each_once(self, kind: type[DefinitionOp], variables: Block) -> None:
         targets = [op.target for op in self.body.ops if isinstance(op, kind)]
