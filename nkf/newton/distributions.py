@@ -163,7 +163,9 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
     if mean_has_unit and mean_argument is not None:
         message = "dimensions differ: the mean is {found}, but the spread makes the noise {wanted}"
         help = mismatch.noise_advice(dimension, mean.dimension)
-        mean = evaluator.conform(mean, dimension, mean_argument.value, frame, message, help=help)
+        evaluator.conform(mean, dimension, mean_argument.value, frame, message, help=help)
+        # Going on with the mean's dimension spares a second error about the same slip.
+        dimension = mean.dimension
 
     if any((x.constant or 0) < 0 for x in spread.components):
         if context.reading is None:

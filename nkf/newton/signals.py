@@ -67,10 +67,16 @@ def define_signal(evaluator: Evaluator, signal: syntax.Signal) -> None:
             _declare_alias(scope, alias, entry)
 
 
+def _rank(signal: syntax.Definition, spelling: str) -> int:
+    if signal.name == spelling:
+        return 2
+    return int(isinstance(signal, syntax.Signal) and signal.symbol == spelling)
+
+
 def _declare_alias(scope: Scope, alias: str, entry: Global) -> None:
-    """A name or a symbol displaces another signal's, but never an identifier."""
+    """An identifier outranks a symbol, and a symbol a name. Among equals, the later one counts."""
     signal, holder = entry.definition, scope.units.get(alias)
-    if holder is not None and holder.definition.name == alias:
+    if holder is not None and _rank(holder.definition, alias) > _rank(signal, alias):
         return
     scope.units[alias] = entry
     if holder is None or holder.definition.name == signal.name or not alias.isidentifier():

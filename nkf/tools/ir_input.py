@@ -30,17 +30,17 @@ from nkf.tools.reporting import remember_source
 
 LARGEST_IR = 256 << 20
 DEEPEST_IR = 300
-LARGEST_TENSOR = 1 << 22
+LARGEST_CONSTANT = 1 << 22
 WIDEST_INTEGER = 1 << 16
 _LONGEST_MESSAGE = 300
 # xDSL recurses on brackets, backtracks without end on a bad string, and allocates whatever a
-# tensor's shape or an integer's width asks for.
+# constant's shape or an integer's width asks for.
 _COSTLY = re.compile(
     r"""
       "(?: [^"\\\n\v\f] | \\["nt\\] | \\[0-9a-fA-F]{2} )*+" | //.* | -> | >=
     | (?P<bad_string> " )
-    | (?P<opening> [(\[{<] (?: (?:(?<=tensor<)|(?<=vector<)) (?P<sides> (?:\s*\d+\s*x)++ ) )? )
-    | (?P<closing> [)\]}>] )
+    | (?P<opening> [(\[{<] )
+    | (?P<closing> > (?= \s*:\s*\w+\s*< (?P<sides> (?:\s*\d+\s*x)++ ) ) | [)\]}>] )
     | (?<![\w%@^$.]) [su]?i (?P<width> \d{5,}+ )
     """,
     re.VERBOSE | re.ASCII,
@@ -88,6 +88,8 @@ def installed_universe() -> Universe:
 def read_input(path: str | None) -> tuple[str, bytes]:
     """The name and the content of a file or, for None or `-`, of standard input."""
     name = "<stdin>" if path in (None, "-") else str(path)
+    if path in (None, "-") and sys.stdin is None:
+        raise error("standard input is closed", help="name a file to read")
     try:
         with sys.stdin.buffer if path in (None, "-") else Path(name).open("rb") as stream:
             content = stream.read(LARGEST_IR + 1)
@@ -122,9 +124,12 @@ class _Text:
         column = position - self._line_starts[line] + 1
         return Span(self.name, self.first_line + line, column, length)
 
-    def check_limits(self) -> None:
+    def screen(self) -> None:
+        """Refuse what xDSL's parser would take long over, or explain badly."""
         if "\0" in self.content:
             raise error("this is a binary file, not textual IR", Span(self.name, 1, text=""))
+        if not self.content.strip():
+            raise error("the input is empty", Span(self.name, self.first_line, text=""))
         depth = 0
         for match in _COSTLY.finditer(self.content):
             depth = max(depth + bool(match["opening"]) - bool(match["closing"]), 0)
@@ -132,8 +137,8 @@ class _Text:
                 message = f"this is nested more than {DEEPEST_IR} deep"
             elif match["bad_string"]:
                 message = "this string has no closing quote, or has an unknown escape"
-            elif match["sides"] and _exceeds(re.findall(r"\d+", match["sides"]), LARGEST_TENSOR):
-                message = f"this has more than {LARGEST_TENSOR:,} elements"
+            elif match["sides"] and _exceeds(re.findall(r"\d+", match["sides"]), LARGEST_CONSTANT):
+                message = f"this has more than {LARGEST_CONSTANT:,} elements"
             elif match["width"] and _exceeds([match["width"]], WIDEST_INTEGER):
                 message = f"this has more than {WIDEST_INTEGER:,} bits"
             else:
@@ -170,7 +175,7 @@ class _LocatingParser(Parser):
 
 def parse_ir(context: Context, content: str, name: str, first_line: int = 1) -> ModuleOp:
     text = _Text(content, name, first_line)
-    text.check_limits()
+    text.screen()
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 40 * DEEPEST_IR))
     parser = None
     try:
@@ -178,6 +183,10 @@ def parse_ir(context: Context, content: str, name: str, first_line: int = 1) -> 
         module = parser.parse_module()
     except ParseError as fault:
         message, span = one_line(fault.msg), text.span_at(fault.span.start, fault.span.len)
+        # xDSL has read past an op's name by the time that it finds it unknown.
+        if unknown := re.search(r"[Oo]peration '?([\w.$]+)'? is not registered", message):
+            start = content.rfind(unknown[1], 0, fault.span.end)
+            span = text.span_at(start, len(unknown[1])) if start >= 0 else span
         raise error(message[:1].lower() + message[1:], span) from None
     except NkfError:
         raise
