@@ -15,10 +15,11 @@ from pathlib import Path
 from unittest import mock
 
 import atheris
+from atheris.import_hook import instrument_imports
 from xdsl.context import Context
 from xdsl.dialects.builtin import ModuleOp
 
-with atheris.instrument_imports(include=["nkf"]):
+with instrument_imports(include=["nkf"]):
     from nkf.diagnostics import NkfError, NkfWarning, Span
     from nkf.dialects.base import verify
     from nkf.lowering.pipeline import Pipeline
