@@ -27,6 +27,8 @@ from xdsl.traits import IsTerminator, MemoryReadEffect, NoMemoryEffect
 
 from nkf.builders.scalar import FUNCTIONS, PREDICATES, Builder
 from nkf.builders.value import Value
+from nkf.diagnostics import error
+from nkf.dialects.base import span_of
 from nkf.dialects.matrix import MatrixType
 
 Rule = Callable[[Builder, Any, list[Value]], Sequence[Value] | None]
@@ -75,7 +77,11 @@ def remove_dead_ops(block: Block) -> None:
 
 def bodies(module: ModuleOp) -> Iterator[func.FuncOp]:
     """The functions that a module defines, as opposed to declares."""
-    return iter([op for op in module.ops if isinstance(op, func.FuncOp) and op.body.blocks])
+    defined = [op for op in module.ops if isinstance(op, func.FuncOp) and op.body.blocks]
+    for function in defined:
+        if len(function.body.blocks) > 1:
+            raise error("a function must have one block", span_of(function), "branch with scf.if")
+    return iter(defined)
 
 
 def real_type_of(function: func.FuncOp) -> AnyFloat:

@@ -41,6 +41,8 @@ class Declarations:
 
     def __init__(self, module: ModuleOp) -> None:
         self.interface = interface_of(module)
+        if self.interface is not None and not self.interface.sensors:
+            raise error("a filter needs at least one sensor", span_of(module))
         self.names = self.interface and ApiNames(self.interface)
         self.functions = list(bodies(module))
         for op in module.ops:

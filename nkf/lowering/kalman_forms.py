@@ -68,16 +68,17 @@ class _Sequence:
         self._guard_each = count <= _MOST_GUARDS
         self._definite = self.builder.boolean(True)
 
-    def test(self, reading: Reading, variance: Value) -> tuple[Value, Value]:
+    def test(self, reading: Reading, variance: Value, bounded: Value) -> tuple[Value, Value]:
         """Takes s = h P h' + r. Gives the residual, and whether there is a reading to fuse.
 
         The residual is the innovation, less what the readings before it have already explained.
-        One comparison passes a usual reading; why one fails is sorted out only then.
+        One comparison passes a usual reading; why one fails is sorted out only then. `bounded` is
+        whichever of r and s would put NaN in this form's covariance by being infinite.
         """
         builder, name = self.builder, reading.name
         residual = reading.along(self.correction, reading.innovation, -1).named(f"residual_{name}")
         definite = variance.named(f"s_{name}") > 0
-        usable = (definite & builder.finite([residual, reading.variance])).named(f"use_{name}")
+        usable = (definite & builder.finite([residual, bounded])).named(f"use_{name}")
         cause = builder.select(
             definite, builder.status(Status.NOT_FINITE), builder.status(Status.SINGULAR)
         )
@@ -134,7 +135,7 @@ class Form:
         for reading in readings:
             cross = (reading.direction @ stored).named("PH", "columns")
             variance = reading.along(cross, reading.variance)
-            residual, usable = sequence.test(reading, variance)
+            residual, usable = sequence.test(reading, variance, reading.variance)
             inverse = (self.one(stored.builder) / variance).named(f"precision_{reading.name}")
             if not reading.is_constant:
                 cross = cross.where(usable).named("PH", "columns")
@@ -208,7 +209,7 @@ class _Factored(Form):
             variance = reading.if_measured(reading.variance, 1)
             lower, diagonal, products = lower.downdate(diagonal, direction, variance)
             cross, total = products.block(range(1), range(size)), products[0, size]
-            sequence.fuse(reading, *sequence.test(reading, total), cross, 1 / total)
+            sequence.fuse(reading, *sequence.test(reading, total, total), cross, 1 / total)
         return sequence.finish(lower.with_diagonal(diagonal.entries()))
 
 

@@ -10,7 +10,7 @@ from xdsl.dialects.builtin import ModuleOp, i32
 from xdsl.ir import Block, Operation, Region, SSAValue
 from xdsl.passes import ModulePass
 
-from nkf.builders.edit import blocks_of, reorder
+from nkf.builders.edit import blocks_of, inputs_of, reorder
 from nkf.builders.rebuild import is_pure
 from nkf.dialects.filter import SectionOp
 
@@ -74,7 +74,7 @@ def _group_selects(block: Block) -> dict[Operation, _Node]:
     nodes: dict[Operation, _Node] = {}
     open_groups: dict[SSAValue, list[_Node]] = {}
     for op in block.ops:
-        needs = {nodes[x.owner]: None for x in op.operands if x.owner in nodes}  # pyright: ignore[reportArgumentType]
+        needs = {nodes[x.owner]: None for x in inputs_of(op) if x.owner in nodes}  # pyright: ignore[reportArgumentType]
         behind = set[_Node]().union(*({n} if n.is_group else n.groups_behind for n in needs))
         node = _Node([])
         if isinstance(op, arith.SelectOp) and op.result.type != i32:

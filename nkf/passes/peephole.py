@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from xdsl.context import Context
 from xdsl.dialects import arith, math
-from xdsl.dialects.builtin import FloatAttr, ModuleOp
+from xdsl.dialects.builtin import Float32Type, Float64Type, FloatAttr, ModuleOp
 from xdsl.ir import Operation, SSAValue
 from xdsl.passes import ModulePass
 
@@ -25,7 +25,8 @@ class PairSinCosPass(ModulePass):
             by_angle: dict[SSAValue, list[Operation]] = {}
             for inner in block.ops:
                 if isinstance(inner, math.SinOp | math.CosOp | math.TanOp):
-                    by_angle.setdefault(inner.operand, []).append(inner)
+                    if isinstance(inner.operand.type, Float32Type | Float64Type):
+                        by_angle.setdefault(inner.operand, []).append(inner)
             for angle, users in by_angle.items():
                 if len(users) > 1 or isinstance(users[0], math.TanOp):
                     _pair(angle, users)

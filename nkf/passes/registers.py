@@ -83,7 +83,7 @@ def allocate(order: list[Operation], registers: int) -> Plan:
     held: dict[SSAValue, int] = {x: uses[x][-1] for x in uses if not isinstance(x.owner, Operation)}
 
     def make_room(step: Step, count: int, keep: list[SSAValue]) -> None:
-        while len(held) + count > registers:
+        while held and len(held) + count > registers:
             victim = max(held, key=held.__getitem__)
             if victim in keep:
                 return

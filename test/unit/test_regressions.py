@@ -93,3 +93,28 @@ def test_a_rate_that_overflows_in_the_integrator_is_a_located_error():
     """
     with pytest.raises(NkfError, match=r":4:\d+: error: a constant rate is too large"):
         compiled(model)
+
+
+@pytest.mark.parametrize("optimize", ["speed", "size"])
+def test_an_innovation_variance_that_overflows_leaves_the_ud_factors_alone(optimize):
+    sensor = """
+    measure : invariant(x: distance, z: distance, gain: concentration) = {
+        z ~ gain * x + Gaussian(mean: 0, var: 1)
+    }
+    """
+    built = started(WALK + sensor, [0, 0], estimator="ud", precision="f32", optimize=optimize)
+    assert built.update([0], gain=1e30) is Status.NOT_FINITE
+    assert built.covariance == pytest.approx(np.eye(2))
+
+
+def test_a_branch_may_have_more_results_than_there_are_registers():
+    model = """
+    row : signal(i : 0 to 39) = { derivation = distance; }
+    process : invariant(x: row, u: concentration) = {
+        piecewise { case u > 0 -> { x ~ x * 2 }, otherwise -> { x ~ x * 3 } }
+    }
+    measure : invariant(x: row, z: distance) = { z ~ x[0] }
+    """
+    built = started(model, np.arange(40), optimize="size")
+    assert built.predict(u=1) is Status.OK
+    assert built.state == pytest.approx(2 * np.arange(40))
