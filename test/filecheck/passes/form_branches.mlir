@@ -70,3 +70,19 @@ func.func @statuses(%c: i1, %a: i32, %b: i32) -> (i32, i32) {
   %s = arith.select %c, %b, %a : i32
   func.return %r, %s : i32, i32
 }
+
+// What a region uses from outside stays before it.
+// CHECK: func.func @captured
+// CHECK: [[SIN:%\w+]] = math.sin
+// CHECK: matrix.yield([[SIN]])
+func.func @captured(%c: i1, %x: f64, %A: !matrix.fixed<1x1xf64>) -> (f64, f64) {
+  %a = arith.select %c, %x, %x : f64
+  %sin = math.sin %x : f64
+  %B = matrix.map_rows(%A) {
+  ^bb0(%y: f64):
+    matrix.yield(%sin)
+  } : !matrix.fixed<1x1xf64>
+  %entry = matrix.entry(%B) {row = 0, column = 0} : f64
+  %b = arith.select %c, %entry, %x : f64
+  func.return %a, %b : f64, f64
+}
