@@ -42,7 +42,8 @@ class FilterToScfPass(ModulePass):
                 erase(marker)
         for section in [inner for inner in op.walk() if isinstance(inner, SectionOp)]:
             following = section.next_op
-            while isinstance(following, arith.ConstantOp):
+            # xDSL prints a comparison without its attributes, so a comment on one would be lost.
+            while isinstance(following, arith.ConstantOp | arith.CmpfOp | arith.CmpiOp):
                 following = following.next_op
             if isinstance(following, SectionOp):
                 following.title = StringAttr(f"{section.title.data}. {following.title.data}")

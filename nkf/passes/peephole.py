@@ -27,12 +27,14 @@ class PairSinCosPass(ModulePass):
                 if isinstance(inner, math.SinOp | math.CosOp | math.TanOp):
                     if isinstance(inner.operand.type, Float32Type | Float64Type):
                         by_angle.setdefault(inner.operand, []).append(inner)
-            for angle, users in by_angle.items():
+            for users in by_angle.values():
                 if len(users) > 1 or isinstance(users[0], math.TanOp):
-                    _pair(angle, users)
+                    _pair(users)
 
 
-def _pair(angle: SSAValue, users: list[Operation]) -> None:
+def _pair(users: list[Operation]) -> None:
+    # The angle is looked up now, because an earlier pair may have replaced it.
+    (angle,) = users[0].operands
     sine, cosine = insert_before(users[0], real.SinCosOp, [angle], [angle.type] * 2).results
     for user in users:
         if isinstance(user, math.TanOp):
@@ -63,14 +65,15 @@ class ShareReciprocalsPass(ModulePass):
             for inner in block.ops:
                 if isinstance(inner, arith.DivfOp) and _constant(inner.rhs) is None:
                     by_divisor.setdefault(inner.rhs, []).append(inner)
-            for divisor, divisions in by_divisor.items():
+            for divisions in by_divisor.values():
                 has_reciprocal = any(_constant(division.lhs) == 1 for division in divisions)
                 if len(divisions) >= (2 if has_reciprocal else 3):
-                    _share(divisor, divisions)
+                    _share(divisions)
 
 
-def _share(divisor: SSAValue, divisions: list[arith.DivfOp]) -> None:
-    first, kinds = divisions[0], [divisor.type]
+def _share(divisions: list[arith.DivfOp]) -> None:
+    first = divisions[0]
+    divisor, kinds = first.rhs, first.result_types
     one = insert_before(first, arith.ConstantOp, [], kinds, {"value": FloatAttr(1.0, divisor.type)})  # pyright: ignore[reportArgumentType, reportCallIssue]
     reciprocal = insert_before(first, arith.DivfOp, [one.result, divisor], kinds).result
     for division in divisions:

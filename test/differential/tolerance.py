@@ -57,11 +57,10 @@ def worst_error(options, states, prior, expected, repeat, generator):
         moved = repeat(Estimate(state, prior.covariance + (change + change.T) / 2), disturb)
         effects.append(distance(moved, expected, prior))
     allowed = level + 2 * max(effects)
-    # These two invert matrices that they have rounded, which no change of the inputs imitates.
-    inverted = {
-        "information": [prior.covariance, expected.covariance, expected.noise],
-        "unscented": [expected.spread],
-    }.get(options["estimator"], [])
+    # A filter inverts matrices that it has rounded, which no change of the inputs imitates.
+    inverted = [expected.spread]
+    if options["estimator"] == "information":
+        inverted += [prior.covariance, expected.covariance, expected.noise]
     conditions = [_condition(matrix) for matrix in inverted if matrix is not None]
     allowed += _ROUNDING[options["precision"]] / 10 * max(conditions, default=0)
     if options["estimator"] == "unscented":

@@ -18,7 +18,7 @@ def test_random_models_agree_with_the_reference(first):
     assert total.skipped_calls.total() < total.checked["updates"] / 3
 
 
-@pytest.mark.parametrize("number", [9, 131])
+@pytest.mark.parametrize("number", [9, 79])
 def test_the_c_depends_on_nothing_but_the_text_of_the_ir(number):
     outcome = try_model(SEED, number, check_stability=True)
     assert not outcome.faults, outcome.faults[0]

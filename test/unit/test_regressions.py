@@ -118,3 +118,21 @@ def test_a_branch_may_have_more_results_than_there_are_registers():
     built = started(model, np.arange(40), optimize="size")
     assert built.predict(u=1) is Status.OK
     assert built.state == pytest.approx(2 * np.arange(40))
+
+
+@pytest.mark.parametrize(
+    ("formula", "value", "slope"),
+    [
+        ("sin(cos(x))", math.sin(math.cos(2)), -math.cos(math.cos(2)) * math.sin(2)),
+        ("x / (3 / x)", 4 / 3, 4 / 3),
+    ],
+)
+def test_shared_sines_and_reciprocals_may_be_nested(formula, value, slope):
+    model = f"""
+    process : invariant(x: concentration) = {{ x ~ {formula} + Gaussian(mean: 0, var: 1) }}
+    measure : invariant(x: concentration, z: angle) = {{ z ~ x + Gaussian(mean: 0, var: 1) }}
+    """
+    built = started(model, [2])
+    assert built.predict() is Status.OK
+    assert built.state == pytest.approx(value)
+    assert built.covariance == pytest.approx(slope**2 + 1)
