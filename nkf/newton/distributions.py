@@ -13,7 +13,7 @@ from nkf.dimension import DIMENSIONLESS, TIME, Dimension
 from nkf.functions import result_dimension
 from nkf.newton import mismatch, syntax
 from nkf.newton.frames import Frame
-from nkf.newton.terms import Expected, Term
+from nkf.newton.terms import Expected, Term, familiar_unit
 
 if TYPE_CHECKING:
     from nkf.newton.expressions import Evaluator
@@ -181,7 +181,7 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
         "distribution": StringAttr(kind),
         "white": UnitAttr() if context.white else None,
         "freedom": FloatAttr(freedom, f64) if kind == "StudentT" else None,
-        "unit": StringAttr(str(unit * radians)),
+        "unit": StringAttr(familiar_unit(unit * radians)),
         "text": StringAttr(_template(node, arguments["spread"], spread, unit * radians, frame)),
     }
 

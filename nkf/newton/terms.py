@@ -21,6 +21,7 @@ _FAMILIAR_UNITS = {
         ("T", "kg/C/s"),
     )
 }
+_FAMILIAR_UNITS |= {dimension**2: f"{symbol}^2" for dimension, symbol in _FAMILIAR_UNITS.items()}
 
 
 def familiar_unit(dimension: Dimension, radians: Fraction = Fraction(0)) -> str:

@@ -6,6 +6,7 @@ import io
 import os
 import re
 import sys
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -62,6 +63,8 @@ def reporting() -> Iterator[None]:
             warnings.showwarning = show_warning
             yield
     except NkfError as fault:
+        if fault.__cause__ and os.environ.get("NKF_TRACEBACK"):
+            traceback.print_exception(fault.__cause__)
         for diagnostic in fault.diagnostics:
             show(diagnostic)
         sys.exit(2 if isinstance(fault, UsageError) else 1)

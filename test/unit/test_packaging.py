@@ -104,6 +104,9 @@ class Lazy(Estimator):
         )
         assert f"the plug-in '{name}'" in failed.stderr and "Traceback" not in failed.stderr
     assert execute(BIN / "nkf", "build", model, "-o", "out", **place).stderr == ""
+    traced = place | {"env": place["env"] | {"NKF_TRACEBACK": "1"}}
+    failed = execute(BIN / "nkf", "report", model, "--estimator", "lazy", status=1, **traced)
+    assert "lazy.py" in failed.stderr
     lowered = execute(BIN / "nkf-opt", model, "-p", "nkf-pipeline", **place)
     assert "the plug-in 'shaky'" in lowered.stderr and "@filterPredict" in lowered.stdout
     listing = execute(BIN / "nkf", "estimators", **place).stdout
