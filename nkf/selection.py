@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xdsl.dialects.builtin import ModuleOp
 
 from nkf.description import from_attribute, to_attribute
-from nkf.diagnostics import Span, did_you_mean, error, listed
+from nkf.diagnostics import Span, did_you_mean, error, listed, warn
 
 _KEY = "physics.selection"
+_NEARLY_MEASURE = re.compile(r"meas(ure(ment)?s?)?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,10 @@ class Selection:
         if not wanted:
             message = "no invariant is named 'measure' or '*_measure'"
             raise error(message, where, f"choose with --measurement; {choices}")
+        for name in () if self.measurements else invariants:
+            if name not in wanted and name != processes[0] and _NEARLY_MEASURE.search(name):
+                help = "end its name in '_measure', or choose the sensors with --measurement"
+                warn(f"'{name}' is not part of the filter", where, help)
         if processes[0] in wanted:
             raise error(f"'{processes[0]}' cannot be both the process and a measurement", where)
         return Selection(processes[0], tuple(name for name in invariants if name in wanted))

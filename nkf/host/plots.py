@@ -160,7 +160,7 @@ def _save(figure: Any, path: Path) -> None:
         entries.values(),
         entries,
         loc="outside lower center",
-        ncols=min(len(entries), 6),
+        ncols=len(entries) if len(entries) <= 5 else 4,
         frameon=False,
     )
     figure.align_ylabels()
@@ -266,10 +266,12 @@ def draw_comparison(
     figure, grid = _axes(
         f"RMS {what} over {len(cases)} runs" if len(cases) > 1 else what.capitalize(), len(labels)
     )
+    units = {label: state.unit for state in probe.interface.states for label in state.labels()}
+    units |= {state.name: "rad" for state in probe.interface.states if state.kind == "orientation"}
     names = list(dict.fromkeys(variant.rpartition(" ")[0] for variant in estimates))
     some = slice(None, None, math.ceil(len(cases[0]) / _MOST_POINTS))
     for axes, label in zip(grid, labels, strict=True):
-        axes.set_ylabel(label)
+        axes.set_ylabel(f"{label} [{units[label]}]".removesuffix(" [1]"))
         for variant, size in curves[label].items():
             name, _, precision = variant.rpartition(" ")
             style = {

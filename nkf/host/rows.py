@@ -170,8 +170,10 @@ def open_rows(
     with open_log(path, channels, mapping) as log:
 
         def advice(name: str, otherwise: str) -> str:
+            longer = [c for c in log.unused_columns if c.lower().startswith(f"{name.lower()}_")]
             close = did_you_mean(name, log.unused_columns)
-            return f"{close} Then give --map {name}=COLUMN" if close else otherwise
+            close = f"did you mean '{longer[0]}'?" if longer else close
+            return f"{close} Then give --map {name}=COLUMN[:UNIT]" if close else otherwise
 
         for name in maker.lacking(log.found):
             help = advice(name, f"give --set {name}=VALUE, or --map {name}=COLUMN")

@@ -41,7 +41,7 @@ def noise_advice(found: Dimension, wanted: Dimension) -> str | None:
         return "a variance has the square of the unit; write 'stdev:' for a standard deviation"
     if found == wanted**2:
         return "'stdev:' takes the unit itself; write 'var:' for a variance"
-    if (found / wanted) ** 2 in (TIME**-1, TIME**-2):
+    if (found / wanted) ** 2 in (TIME, TIME**-1, TIME**-2):
         density = wanted**2 * TIME
         return f"in a derivative, a variance is a spectral density, here in {density}"
     return None

@@ -149,6 +149,9 @@ class _Parser(ExpressionParser):
         start, condition = self.keyword("case", "otherwise"), None
         if start.text == "case":
             condition = self._relation(self.peek(), self.expression())
+            if self.peek().text in _RELATIONS:
+                help = "the first case that holds counts, so order the cases, or nest a piecewise"
+                raise error("a case has just one comparison", self.peek().span, help)
         self.expect("->", "before the constraints of this case")
         return syntax.Case(start.span, condition, self._constraints())
 

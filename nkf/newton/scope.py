@@ -25,7 +25,15 @@ _PREFIXES = {
     "h": "1e2",
     "k": "1e3",
 }
-_PREFIXED_UNITS = ("s", "m", "rad", "Hz", "N", "J", "W", "Pa", "A", "T")
+_PREFIXED_UNITS = ("s", "m", "rad", "Hz", "N", "J", "W", "Pa", "A", "T", "V", "Ohm", "Ah", "Wh")
+_USUAL_UNITS = {
+    "V": "W / A",
+    "Ohm": "W / A**2",
+    "Ah": "3600 * A * s",
+    "Wh": "3600 * W * s",
+    "hour": "3600 * s",
+    "minute": "60 * s",
+}
 
 
 class AlreadyReportedError(Exception):
@@ -133,14 +141,16 @@ class Scope:
                 else:
                     message = f"{kind} '{name.text}' is used before it is defined"
                 return error(message, name.span, None, note("it is defined here", definition.span))
-        return error(message, name.span, self._advice(name.text, nearby))
+        return error(message, name.span, self._advice(name.text, what, nearby))
 
-    def _advice(self, name: str, nearby: Iterable[str]) -> str | None:
+    def _advice(self, name: str, what: str, nearby: Iterable[str]) -> str | None:
         if name == "pi":
             return "write kNewtonUnitfree_pi, or define 'pi : constant = 3.141592653589793;'"
         if name[0] in _PREFIXES and name[1:] in _PREFIXED_UNITS and name[1:] in self.units:
             body = f"{{ derivation = {_PREFIXES[name[0]]} * {name[1:]}; }}"
             return f"units take no prefixes; define '{name} : signal = {body}'"
+        if what != "name" and name in _USUAL_UNITS and "W" in self.units:
+            return f"define '{name} : signal = {{ derivation = {_USUAL_UNITS[name]}; }}'"
         is_spatial = name == "orientation" or (name.endswith("3") and name[:-1] in self.units)
         if is_spatial and "speed3" not in self.units:
             return 'add include "Spatial.nt" for vectors and orientations'

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from nkf.host.setup import Start
 
 Result = Mapping[str, Any]
+_ABSURD_NIS = 1000
 _LARGE_STACK = 4096
 _MOST_DRAWN = 64
 _MOST_ERROR_COLUMNS = 8
@@ -97,6 +98,10 @@ def run(summary: Result, interface: Interface) -> list[str]:
     for name, calls in {process["name"]: process, **summary["sensors"]}.items():
         if calls["recovered"]:
             lines.append(f"{name} repaired the covariance on {calls['recovered']} rows")
+        if (calls.get("nis") or 0) > _ABSURD_NIS:
+            lines.append(
+                f"{name} is far from the model: check the units of its columns and of time"
+            )
         if calls.get("out_of_range"):
             lines.append(f"{name} was out of range or erased on {calls['out_of_range']} rows")
 
@@ -259,6 +264,7 @@ def tuning(result: Result) -> list[str]:
     lines += ["", "Paste into the model:"] * bool(changed)
     for name, source in changed.items():
         where = f"at {source['place']}" if source["place"] else "(add it to the right side)"
+        where += "" if source["determined"] or source["fixed"] else "; not determined"
         lines += [f"  # {name} in {source['invariant']}, {where}", f"  {source['newton']}"]
     return lines
 

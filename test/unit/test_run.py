@@ -236,3 +236,15 @@ def test_the_smoother_carries_an_angle_across_pi():
     steady = 1e-4 * 0.04 / math.sqrt(1e-8 + 4e-4 * 0.04)
     assert run.covariances[1000, 0, 0] == pytest.approx(steady, rel=1e-6)
     assert run.summary["rmse"]["a"] == pytest.approx(math.sqrt(steady), rel=0.15)
+
+
+def test_a_serial_capture_with_units_in_its_names(tmp_path):
+    model = write(tmp_path, "m.nt", SUMMER)
+    log = write(tmp_path, "log.csv", "\0boot\nmillis,u_kph,z_mm\n0,0,900\n1000,3.6,1900\n")
+    assert "did you mean 'u_kph'?" in cli("run", model, log, "--map=t=millis", status=1).err
+    bare = cli("run", model, log, "--map=t=millis", "--map=u=u_kph", "--map=z=z_mm")
+    assert "--map z=z_mm:mm" in bare.err and "check the units" in bare.out
+    mapped = cli(
+        "run", model, log, "--map=t=millis", "--map=u=u_kph:kph", "--map=z=z_mm:mm", "--json"
+    )
+    assert mapped.err == "" and json.loads(mapped.out)["final"]["x"] == pytest.approx(1.9, abs=0.01)

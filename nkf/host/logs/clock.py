@@ -136,7 +136,7 @@ class Clock:
 
     def _backwards(self, cells: Cells, row: int) -> BadCell:
         previous = cells.text(row - 1) if row else self.previous
-        fix = "sort the rows by time, or split the log where its clock restarts"
+        fix = "if the clock restarted or rolled over, split the log here; else sort the rows"
         if self._holds_dates:
             fix += "; times need a date to pass midnight, and a zone to pass a change of the clocks"
         message = f"time goes backwards, from {shown(previous)} to {shown(cells.text(row))}"

@@ -80,8 +80,26 @@ class Columns:
             if column:
                 name = channel.column_names(index)[0]
                 unit = self._unit(channel, name, column, column.heading.unit)
+                if unit is None:
+                    self._warn_of_suffix(channel, name, column.heading)
                 self.readings.append(Reading(column.heading.index, first_slot + index, unit))
                 self.found.add(channel.name)
+
+    def _warn_of_suffix(self, channel: Channel, name: str, heading: Heading) -> None:
+        """The end of `vbat_mV` looks like a unit, but that of `flow_in` need not be one."""
+        stem, _, suffix = heading.name.rpartition("_")
+        if not stem or loosely(heading.name) in map(loosely, self._exact_names):
+            return
+        try:
+            if _checked_unit(suffix, channel) == Unit(channel.dimension):
+                return
+        except ValueError:
+            return
+        warn(
+            f"the column {shown(heading.name)} is read in {channel.unit or 'SI units'}",
+            self._header.row.span(heading.index),
+            f"if it is in {suffix}, pass --map {shlex.quote(f'{name}={heading.text}:{suffix}')}",
+        )
 
     def _time_column(self) -> Column:
         if self._mapping.time and (column := self._redirected(self._mapping.time, "time")):

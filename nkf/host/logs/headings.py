@@ -19,7 +19,7 @@ _TIME_WITH_UNIT = re.compile(
     rf"({_SECONDS}|min|minutes|h|hours)",
     re.IGNORECASE,
 )
-_ANY_WITH_SECONDS = re.compile(rf"(.*)[ _/.]({_SECONDS})", re.IGNORECASE)
+_ANY_WITH_SECONDS = re.compile(rf"(.*[ _/.]|(?=millis|micros|nanos))({_SECONDS})", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ _OTHER_FORMATS = (
 )
 # Unused space in a preallocated file, and the end mark of DOS.
 _DEBRIS_AT_END = "\0\x1a"
+_MOST_GLITCHES = 4
 _MOST_BLANK_LINES_HELD = 100
 
 
@@ -141,6 +142,10 @@ def _blocks(file: _File) -> Iterator[Block]:
         decoder = decoder or _decoder(data, file.name)
         # Files that were joined have byte-order marks in the middle.
         text = held + decoder.decode(data, is_last).replace("\ufeff", "")
+        if line == 1 and "\n" in text:
+            # A serial capture often starts with the glitch of a device that resets.
+            first, _, rest = text.partition("\n")
+            text = first.replace("\0", "", _MOST_GLITCHES) + "\n" + rest
         clean = text.rstrip(_DEBRIS_AT_END)
         _check_is_text(clean or text, file.name, line)
         if is_last:

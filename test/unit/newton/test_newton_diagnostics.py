@@ -219,3 +219,22 @@ def test_suggestions_among_many_names():
     names = [f"state{number}" for number in range(5000)] + ["heading"]
     assert did_you_mean("haeding", names) == "did you mean 'heading'?"
     assert did_you_mean("zzz", names) is None
+
+
+@pytest.mark.parametrize(
+    ("body", "advice"),
+    [
+        ("x ~ 2.5 Ah", "define 'Ah : signal = { derivation = 3600 * A * s; }'"),
+        ("derivative x dt ~ Gaussian(mean: 0, stdev: 1 m)", "a variance is a spectral density"),
+        ("piecewise { case 0 < x < 1 m -> { x ~ x } }", "order the cases, or nest a piecewise"),
+    ],
+)
+def test_advice_for_natural_slips(body, advice, tmp_path):
+    assert advice in cli("check", write(tmp_path, "m.nt", BASE + invariant(body)), status=1).err
+
+
+def test_a_sensor_that_its_name_leaves_out_gets_a_warning(tmp_path):
+    second = "laser_measurement : invariant(x: distance, y: distance) = { y ~ x + Gaussian(0, 1) }"
+    model = write(tmp_path, "m.nt", f"{BASE}{STILL}\n{RULER}\n{second}")
+    assert "'laser_measurement' is not part of" in cli("build", model, "-o", tmp_path).err
+    assert "not part of" not in cli("build", model, "-o", tmp_path, "--measurement=measure").err
