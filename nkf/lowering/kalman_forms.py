@@ -45,6 +45,11 @@ class Reading:
         return value.builder.select(self.measured, value, otherwise)
 
     @property
+    def reach(self) -> int:
+        """How many states it is known to depend on."""
+        return len(self.direction.explicit or ())
+
+    @property
     def is_constant(self) -> bool:
         """Whether h is known to be finite, so that a missing reading needs no masking."""
         known = self.direction.explicit

@@ -98,8 +98,13 @@ class _Lowering(Rebuilder):
         measured = [self.values[flag] for flag in gain.measured]
         names = [name.data for name in gain.readings]
         readings = _independent(names, sensitivity, noise, Matrix(operands[1]).entries(), measured)
-        stored, correction, residuals, precisions = _form(gain.prior).update(prior, readings)
-        rows = (Matrix.row_of(builder, row).value for row in (residuals, precisions))
+        # The densest goes first, where it needs no correction for the readings before it.
+        order = sorted(range(len(readings)), key=lambda index: -readings[index].reach)
+        stored, correction, *statistics = _form(gain.prior).update(
+            prior, [readings[index] for index in order]
+        )
+        turns = sorted(range(len(order)), key=order.__getitem__)
+        rows = (Matrix.row_of(builder, [row[turn] for turn in turns]).value for row in statistics)
         return [stored.value, correction.value, *rows]
 
 

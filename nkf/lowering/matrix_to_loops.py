@@ -97,13 +97,19 @@ class Looper(Rebuilder):
             entries |= {(j, i): entry for (i, j), entry in entries.items()}
         return [(i * op.shape.columns + j, self.values[x]) for (i, j), x in entries.items()]
 
-    def _copy(self, value: SSAValue) -> Value:
-        entries = self._entries(value)
-        array = self._new(value, zeroed=entries is not None and len(entries) < _count(value))
-        for index, entry in entries or ():
+    def _write_entries(self, value: SSAValue, array: Value) -> None:
+        entries = self._entries(value) or []
+        if len(entries) < _count(value):
+            self._kernel("fill", array, self.builder.constant(0), _count(value))
+        for index, entry in entries:
             self.builder.store(entry, array, index)
-        if entries is None:
+
+    def _copy(self, value: SSAValue) -> Value:
+        array = self._new(value)
+        if self._entries(value) is None:
             self._kernel("copy", array, self.arrays[value], _count(value))
+        else:
+            self._write_entries(value, array)
         return array
 
     def _read(self, value: SSAValue) -> Value:
@@ -268,15 +274,15 @@ class Looper(Rebuilder):
         return value if diagonal is None else builder.select(i.equals(j), diagonal, value)
 
     def _address(self, memory: Value, shape: Shape, i: Value, j: Value) -> tuple[Value, ...]:
-        kind = memory.ssa.type
-        assert isinstance(kind, MemRefType)
-        if len(kind.get_shape()) == 2:
+        if _rank(memory) == 2:
             return i, j
         if shape.structure is Structure.GENERAL:
             return (i * shape.columns + j,)
         return (i * (i + 1) // 2 + j,)
 
-    def _stored(self, op: matrix.LoadOp) -> Callable[[Value, Value], Value]:
+    def _stored(
+        self, op: matrix.LoadOp, only_lower: bool = False
+    ) -> Callable[[Value, Value], Value]:
         builder, memory, shape = self.builder, self.values[op.memory], shape_of(op.result)
 
         def stored(i: Value, j: Value) -> Value:
@@ -284,24 +290,29 @@ class Looper(Rebuilder):
 
         return (
             (lambda i, j: self._structured(stored, i, j, shape, None))
-            if shape.symmetric
+            if shape.symmetric and not only_lower
             else stored
         )
 
     def _store(self, op: matrix.StoreOp) -> None:
         builder, memory, shape = self.builder, self.values[op.memory], shape_of(op.matrix)
-        is_copy = isinstance(source := op.matrix.owner, matrix.LoadOp) and _is_only_copied(source)
-        entry = self._stored(source) if is_copy else self._reader(op.matrix)  # pyright: ignore[reportArgumentType]
+        is_flat = _rank(memory) == 1
+        is_packed = is_flat and shape.structure is not Structure.GENERAL
+        if is_flat and not is_packed and self._entries(op.matrix) is not None:
+            self._write_entries(op.matrix, memory)
+            return
+        if isinstance(source := op.matrix.owner, matrix.LoadOp) and _is_only_copied(source):
+            entry = self._stored(source, only_lower=is_packed)
+        else:
+            entry = self._reader(op.matrix)
 
         def store(i: Value, j: Value) -> None:
             builder.store(entry(i, j), memory, *self._address(memory, shape, i, j))
 
-        kind = memory.ssa.type
-        assert isinstance(kind, MemRefType)
-        if shape.structure is Structure.GENERAL or len(kind.get_shape()) == 2:
-            self._for_each(*shape.size, store)
-        else:
+        if is_packed:
             builder.loop(shape.rows, lambda i: builder.loop(i + 1, lambda j: store(i, j)))
+        else:
+            self._for_each(*shape.size, store)
 
     def _join(self, op: matrix.JoinOp) -> list[Value]:
         array, (rows, columns), start = self._new(op.result), op.shape.size, 0
@@ -372,6 +383,12 @@ def _is_only_copied(load: matrix.LoadOp) -> bool:
 
 def _count(value: SSAValue) -> int:
     return shape_of(value).rows * shape_of(value).columns
+
+
+def _rank(array: Value) -> int:
+    kind = array.ssa.type
+    assert isinstance(kind, MemRefType)
+    return len(kind.get_shape())
 
 
 def _length(array: Value) -> int:

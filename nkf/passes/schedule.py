@@ -171,7 +171,7 @@ def _schedule(block: Block, registers: int) -> None:
         reorder(block, on_demand)
         return
     plan = allocate(on_demand, registers)
-    if plan.traffic > registers:
+    if plan.traffic:
         streamed = _Ordering(graph, lambda op: is_call(op) or op in graph.streaming, eager=True)
         plan = min(plan, allocate(list(streamed.done), registers), key=lambda plan: plan.traffic)
     reorder(block, insert_spills(plan))
