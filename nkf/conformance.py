@@ -136,22 +136,24 @@ def _survives_bad_calls(cart: Filter) -> None:
     cart.init([1, 2], [0.5, 0.5])
     before = cart.state, cart.covariance
     calls = [
-        (Status.BAD_STEP, lambda: cart.predict(u=0, dt=-0.1)),
-        (Status.BAD_STEP, lambda: cart.predict(u=0, dt=math.nan)),
-        (Status.BAD_STEP, lambda: cart.predict(u=0, dt=math.inf)),
-        (Status.NOT_FINITE, lambda: cart.predict(u=math.nan, dt=0.1)),
-        (Status.NOT_FINITE, lambda: cart.predict(u=math.inf, dt=0.1)),
-        (Status.BAD_READING, lambda: cart.update([1, math.inf], "pair_measure")),
-        (Status.BAD_READING, lambda: cart.update([-math.inf, math.nan], "pair_measure")),
-        (Status.BAD_READING, lambda: cart.update([math.inf], "speed_measure")),
-        (Status.OK, lambda: cart.update([math.nan], "speed_measure")),
+        (Status.BAD_STEP, {"u": 0, "dt": -0.1}),
+        (Status.BAD_STEP, {"u": 0, "dt": math.nan}),
+        (Status.BAD_STEP, {"u": 0, "dt": math.inf}),
+        (Status.NOT_FINITE, {"u": math.nan, "dt": 0.1}),
+        (Status.NOT_FINITE, {"u": math.inf, "dt": 0.1}),
+        (Status.BAD_READING, ([1, math.inf], "pair_measure")),
+        (Status.BAD_READING, ([-math.inf, math.nan], "pair_measure")),
+        (Status.BAD_READING, ([math.inf], "speed_measure")),
+        (Status.OK, ([math.nan], "speed_measure")),
     ]
-    for index, (wanted, call) in enumerate(calls):
-        _expect(
-            (status := call()) is wanted, f"bad call {index} gave {status.name}, not {wanted.name}"
-        )
+    for wanted, given in calls:
+        if isinstance(given, dict):
+            call, status = f"predict with {given}", cart.predict(**given)
+        else:
+            call, status = f"update{given}", cart.update(*given)
+        _expect(status is wanted, f"{call} gave {status.name}, not {wanted.name}")
         unchanged = all(map(np.array_equal, before, (cart.state, cart.covariance)))
-        _expect(unchanged, f"bad call {index} changed the estimate")
+        _expect(unchanged, f"{call} changed the estimate")
     _expect(
         cart.update([1.5, 0.5], "pair_measure") is Status.OK, "it does not go on after bad calls"
     )

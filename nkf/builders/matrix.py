@@ -174,7 +174,17 @@ class Matrix:
             return self
         return self._make(matrix.TransposeOp, [self], (self.shape.columns, self.shape.rows))
 
+    def __str__(self) -> str:
+        return f"a {self.shape.rows}x{self.shape.columns} matrix"
+
+    def _product_size(self, other: Matrix) -> tuple[int, int]:
+        if self.shape.columns != other.shape.rows:
+            raise ValueError(f"cannot multiply {self} by {other}")
+        return self.shape.rows, other.shape.columns
+
     def __add__(self, other: Matrix) -> Matrix:
+        if self.shape.size != other.shape.size:
+            raise ValueError(f"cannot add {self} and {other}")
         symmetric = self.shape.symmetric and other.shape.symmetric
         return self._make(matrix.AddOp, [self, other], self.shape.size, symmetric)
 
@@ -187,8 +197,10 @@ class Matrix:
             return self
         return self._make(matrix.ScaleOp, [self, factor], self.shape.size, self.shape.symmetric)
 
+    __rmul__ = __mul__
+
     def __matmul__(self, other: Matrix) -> Matrix:
-        return self._make(matrix.MulOp, [self, other], (self.shape.rows, other.shape.columns))
+        return self._make(matrix.MulOp, [self, other], self._product_size(other))
 
     def plus_product(self, lhs: Matrix, rhs: Matrix) -> Matrix:
         """self + lhs @ rhs. If self is symmetric, the product must be too."""
@@ -201,13 +213,12 @@ class Matrix:
 
     def symmetric_product(self, other: Matrix) -> Matrix:
         """self @ other, which the caller knows to be symmetric."""
-        return self._make(matrix.MulOp, [self, other], (self.shape.rows, other.shape.columns), True)
+        return self._make(matrix.MulOp, [self, other], self._product_size(other), True)
 
     def congruence(self, symmetric: Matrix) -> Matrix:
         """self @ symmetric @ self.T"""
-        return self._make(
-            matrix.CongruenceOp, [self, symmetric], (self.shape.rows, self.shape.rows), True
-        )
+        rows, _ = self._product_size(symmetric)
+        return self._make(matrix.CongruenceOp, [self, symmetric], (rows, rows), True)
 
     def where(self, condition: Value, otherwise: Matrix | None = None) -> Matrix:
         """self if the condition holds, else the other matrix, which by default is zero."""

@@ -416,6 +416,8 @@ class Builder:
             return self.index(fold(a.constant, b.constant))
         if b.constant == (0 if op is arith.AddiOp else 1):
             return a
+        if a.constant == 0 and op is arith.AddiOp:
+            return b
         flags = {} if op is arith.DivSIOp else {"overflowFlags": arith.IntegerOverflowAttr("none")}
         return self.pure(op, [a, b], [INDEX], flags)[0]
 
@@ -423,14 +425,24 @@ class Builder:
         """An array on the stack."""
         return self.value(self.add(memref.AllocaOp.get(self.real, shape=shape)).memref)
 
+    def _place(self, memory: Value, indices: Sequence[int | Value]) -> list[Value]:
+        kind = memory.ssa.type
+        assert isinstance(kind, MemRefType)
+        shape = kind.get_shape()
+        if len(indices) != len(shape) or any(
+            isinstance(i, int) and not 0 <= i < n for i, n in zip(indices, shape, strict=True)
+        ):
+            raise IndexError(f"the index lies outside an array of the shape {shape}")
+        return [memory, *map(self.index, indices)]
+
     def load(self, memory: Value, *indices: int | Value) -> Value:
         kind = memory.ssa.type
         assert isinstance(kind, MemRefType)
-        operands = [memory, *map(self.index, indices)]
+        operands = self._place(memory, indices)
         return self.value(self.create(memref.LoadOp, operands, [kind.element_type]).res)
 
     def store(self, value: Number, memory: Value, *indices: int | Value) -> None:
-        self.create(memref.StoreOp, [self.lift(value), memory, *map(self.index, indices)])
+        self.create(memref.StoreOp, [self.lift(value), *self._place(memory, indices)])
 
     def call(
         self, name: str, arguments: Sequence[Value], result_types: Sequence[Attribute] = ()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, TypeAlias
 
 from xdsl.dialects import arith, math
-from xdsl.dialects.builtin import Float32Type, Float64Type
+from xdsl.dialects.builtin import Float32Type, Float64Type, i1
 from xdsl.ir import SSAValue
 
 from nkf.dialects import real
@@ -49,6 +49,20 @@ class Value:
                 # A negation is usually absorbed by its users, and its operand is what remains.
                 self.negation_of.named(f"minus_{name}")
         return self
+
+    def __bool__(self) -> bool:
+        if self.ssa.type == i1:
+            raise TypeError(
+                "a condition is known only when the C runs; use builder.select or builder.when"
+            )
+        return True
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, int | float):
+            raise TypeError("a value is known only when the C runs; compare it with .equals")
+        return self is other
+
+    __hash__ = object.__hash__
 
     def _like(self, other: Number) -> Value:
         return other if isinstance(other, Value) else self.builder.constant(other, self.ssa.type)

@@ -191,6 +191,8 @@ class Api:
                 step.require(step.step >= 0, Status.BAD_STEP)
             step.prepare()
             self.estimator.predict(step)
+            if not step.accepted:
+                raise RuntimeError("predict never calls step.accept")
             return step.status
 
         signature = Signature(
@@ -205,6 +207,8 @@ class Api:
             step.read(readings)
             step.prepare()
             self.estimator.update(step)
+            if not step.accepted:
+                raise RuntimeError("update never calls step.accept")
             if step.forced.constant != 0:
                 with step.builder.when(step.forced):
                     jump = step.builder.allocate(step.space.freedom).named("correction")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from xdsl.context import Context
-from xdsl.dialects.builtin import ModuleOp
+from xdsl.dialects.builtin import MemRefType, ModuleOp
 from xdsl.passes import ModulePass
 
 from nkf.builders.matrix import Matrix
@@ -22,6 +22,15 @@ from nkf.estimator.system import System
 
 if TYPE_CHECKING:
     from nkf.estimator.api import Api
+
+
+def _clear(memory: Value, shape: Sequence[int], *indices: Value) -> None:
+    builder, kind = memory.builder, memory.ssa.type
+    assert isinstance(kind, MemRefType)
+    if shape:
+        builder.loop(shape[0], lambda index: _clear(memory, shape[1:], *indices, index))
+    else:
+        builder.store(builder.constant(0, kind.element_type), memory, *indices)
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,10 @@ class Estimator(ModulePass):
         return [Field("P", (size * (size + 1) // 2,), "The covariance's lower triangle, by rows.")]
 
     def initialize(self, step: Step) -> None:
-        """Fill what `reset` does not, once, in `filterInit`."""
+        """Fill what `reset` does not, once, in `filterInit`. By default, with zeros."""
+        for field in self.fields(step.system):
+            if field.name != "P":
+                _clear(step.fields[field.name], field.shape)
 
     def reset(self, step: Step, state: Sequence[Value], covariance: Matrix) -> None:
         """Store a given estimate."""
@@ -83,6 +95,7 @@ class Estimator(ModulePass):
         step.store_state(state)
 
     def covariance(self, step: Step) -> Matrix:
+        """The covariance, from whatever is stored."""
         return step.load_covariance()
 
     def variance(self, step: Step, index: Value) -> Value:

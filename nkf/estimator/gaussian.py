@@ -70,6 +70,8 @@ def whiten(covariance: Matrix, innovation: Sequence[Value], measured: Sequence[V
 
 @dataclass(frozen=True)
 class Posterior:
+    """An offset for `Space.plus`, the new covariance, and the statistics for `accept`."""
+
     correction: list[Value]
     covariance: Matrix
     residuals: list[Value]
@@ -88,6 +90,8 @@ def condition(
     `cross` is the covariance of the readings with the state, H P for a linear sensor.
     """
     builder = covariance.builder
+    if cross.shape.size != (len(measured), covariance.shape.rows):
+        raise ValueError(f"cross must have a row for each reading, as H P has, but is {cross}")
     white = whiten(innovation_covariance, innovation, measured)
     require(builder, white.definite, Status.SINGULAR)
     directions = white.lower.solve(mask_rows(cross, measured))

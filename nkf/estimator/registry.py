@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import inspect
+import linecache
 import re
 import textwrap
+import traceback
 from collections.abc import Sequence
 from importlib.metadata import entry_points
 from typing import get_type_hints
 
-from nkf.diagnostics import UsageError, did_you_mean, error, listed
+from nkf.diagnostics import NkfError, Span, UsageError, did_you_mean, error, listed
 from nkf.estimator.base import Estimator
 
 GROUP = "nkf.estimators"
@@ -19,6 +21,21 @@ GROUP = "nkf.estimators"
 def estimator_names() -> list[str]:
     """The default first."""
     return sorted(entry_points(group=GROUP).names, key=lambda name: (name != "kalman", name))
+
+
+def broken_plugin(name: str, module: str, fault: BaseException) -> NkfError:
+    """An error at the last line of the plug-in's own package that ran."""
+    package, span = module.partition(".")[0], None
+    for frame, line in traceback.walk_tb(fault.__traceback__):
+        if frame.f_globals.get("__name__", "").partition(".")[0] == package:
+            file = frame.f_code.co_filename
+            text = linecache.getline(file, line).rstrip()
+            span = Span(file, line, len(text) - len(text.lstrip()) + 1, len(text.lstrip()), text)
+    if isinstance(fault, NkfError):
+        reason = fault.diagnostics[0].message
+    else:
+        reason = f"{type(fault).__name__}: {fault}"
+    return error(f"the plug-in '{name}' is broken: {reason}", span)
 
 
 def _load(name: str) -> type[Estimator]:
@@ -33,7 +50,7 @@ def _load(name: str) -> type[Estimator]:
     try:
         loaded = found[0].load()
     except (Exception, SystemExit) as fault:
-        raise error(f"the plug-in '{name}' ({found[0].value}) is broken: {fault!r}") from None
+        raise broken_plugin(name, found[0].module, fault) from fault
     if not (isinstance(loaded, type) and issubclass(loaded, Estimator)):
         raise error(f"the plug-in '{name}' ({found[0].value}) is broken: it is not an Estimator")
     return loaded

@@ -65,11 +65,19 @@ class Step:
     def load_covariance(self) -> Matrix:
         """The field `P`, for estimators that keep the covariance as it is."""
         size = self.space.freedom
+        if "P" not in self.fields:
+            raise LookupError("there is no field P; include super().fields(system) in your fields")
         return Matrix.load(self.fields["P"], size, size, Structure.SYMMETRIC).named(
             "P", "rows", "columns"
         )
 
     def store_covariance(self, covariance: Matrix) -> None:
+        """Write the field `P`."""
+        if not covariance.shape.symmetric:
+            raise ValueError(
+                "this covariance is not known to be symmetric; write F.congruence(P) for "
+                "F @ P @ F.T, or use minus_product or symmetric_product"
+            )
         covariance.store(self.fields["P"])
 
     def section(self, title: str) -> None:
@@ -77,6 +85,7 @@ class Step:
         section(self.builder, title)
 
     def require(self, condition: Value, status: Status | Value) -> None:
+        """Return this status from the C function, unless the condition holds."""
         require(self.builder, condition, status)
 
     def report(self, condition: Value, status: Status) -> None:
@@ -98,11 +107,17 @@ class ModelStep(Step):
         super().__init__(builder, system, fields)
         self.formula = formula
         self.extras = extras
+        self.accepted = False
         self.model = Model(builder, formula, extras, self._tunable, self._written_noise)
 
     @cached_property
     def state(self) -> list[Value]:
         return self.load_state()
+
+    def store_covariance(self, covariance: Matrix) -> None:
+        if not self.accepted:
+            raise RuntimeError("call step.accept first, so that a call that fails changes nothing")
+        super().store_covariance(covariance)
 
     def _tunable(self, index: int) -> Value:
         name = list(self.system.noises)[index]
@@ -139,6 +154,7 @@ class ModelStep(Step):
         for value, label in zip(state, self.space.labels, strict=True):
             value.named(f"{label}_{suffix}")
         self.require_finite(state, finite)
+        self.accepted = True
         return state
 
 

@@ -105,6 +105,9 @@ class _Transformed(Kalman):
         size = system.states.freedom
         return [Field(self.storage, (size * (size + 1) // 2,), self.contents)]
 
+    def initialize(self, step: Step) -> None:
+        """`reset` fills its only field."""
+
     def reset(self, step: Step, state: Sequence[Value], covariance: Matrix) -> None:
         kinds = [self._type(step), i1]
         uncertainty, fits = step.builder.pure(kalman.FromCovarianceOp, [covariance.value], kinds)

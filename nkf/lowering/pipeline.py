@@ -11,11 +11,11 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.passes import ModulePass
 
 from nkf.description import DEFAULT_PREFIX
-from nkf.diagnostics import NkfError, UsageError, error, listed
+from nkf.diagnostics import NkfError, UsageError, listed
 from nkf.dialects import physics
 from nkf.dialects.base import verify
 from nkf.estimator.base import Estimator
-from nkf.estimator.registry import find_estimator
+from nkf.estimator.registry import broken_plugin, find_estimator
 from nkf.lowering.filter_to_scf import FilterToScfPass
 from nkf.lowering.matrix_to_arith import Goal, MatrixToArithPass
 from nkf.lowering.real_to_calls import Library, RealToCallsPass
@@ -104,17 +104,23 @@ class Pipeline(ModulePass):
         for step in self.physics_passes():
             if not (selected and isinstance(step, SelectPass)):
                 step.apply(ctx, op)
-        foreign = not type(estimator).__module__.startswith("nkf.")
-        try:
+        if type(estimator).__module__.startswith("nkf."):
             for step in self.estimator_passes(estimator):
                 step.apply(ctx, op)
-                if foreign:
-                    verify(op)
-            if foreign:
-                ExpandAdPass(self.diff).apply(ctx, op)
-        except Exception as fault:
-            if isinstance(fault, NkfError) or not foreign:
-                raise
-            raise error(f"the plug-in '{self.estimator}' is broken: {fault!r}") from fault
+        else:
+            self._apply_plugin(estimator, ctx, op)
         for step in self.scalar_passes():
             step.apply(ctx, op)
+
+    def _apply_plugin(self, estimator: Estimator, ctx: Context, op: ModuleOp) -> None:
+        """Only a refusal passes as it is. Any other fault is laid at the plug-in's door."""
+        for step in (*self.estimator_passes(estimator), ExpandAdPass(self.diff)):
+            applied = False
+            try:
+                step.apply(ctx, op)
+                applied = True
+                verify(op)
+            except Exception as fault:
+                if isinstance(fault, NkfError) and not applied:
+                    raise
+                raise broken_plugin(self.estimator, type(estimator).__module__, fault) from fault

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 
 from xdsl.ir import Block, Operation, SSAValue
 
@@ -23,8 +23,11 @@ def name_of(variable: Operation | Block) -> str:
 class Definitions:
     """What an invariant defines. `role` is "state" or "measurement"."""
 
-    def __init__(self, invariant: physics.InvariantOp, role: str) -> None:
+    def __init__(
+        self, invariant: physics.InvariantOp, role: str, states: Container[str] = ()
+    ) -> None:
         self.role = role
+        self.states = states
         self.body = invariant.body.block
         ops = list(self.body.ops)
         self.parameters = [op for op in ops if isinstance(op, physics.ParameterOp)]
@@ -125,7 +128,8 @@ class Definitions:
             if isinstance(op, physics.DerivativeOp):
                 help = "make the derivative a state, and define it on a left side"
                 raise error("a filter cannot use a derivative on a right side", span_of(op), help)
-            if self.role == "measurement" and not readings_allowed and op in self.variables:
+            is_reading = self.role == "measurement" and op in self.variables
+            if is_reading and not readings_allowed and name_of(op) not in self.states:
                 message = f"'{name_of(op)}' is a measurement, so no right side can use it"
                 raise error(message, span_of(op), "write its formula in terms of the states")
 

@@ -10,7 +10,7 @@ from xdsl.ir import Block, Operation, Region, SSAValue
 from xdsl.passes import ModulePass
 
 from nkf.builders.physics import PhysicsBuilder, Quantity, ops_behind
-from nkf.diagnostics import error, listed, note, warn
+from nkf.diagnostics import did_you_mean, error, listed, note, warn
 from nkf.dialects import physics
 from nkf.dialects.base import span_of
 from nkf.dimension import TIME, Dimension
@@ -132,13 +132,8 @@ class _System:
         self._finish(model, defined)
 
     def add_measurement(self, invariant: physics.InvariantOp) -> None:
-        defined = Definitions(invariant, "measurement")
-        for parameter in defined.variables:
-            if (state := self.states.get(name_of(parameter))) is not None:
-                relation = defined.first[parameter.components[0]]
-                message = f"'{name_of(parameter)}' is a state, so it cannot be a measurement too"
-                help = f"give the reading a name of its own, as in z ~ {name_of(parameter)}"
-                raise error(message, span_of(relation), help, note("the state", span_of(state)))
+        defined = Definitions(invariant, "measurement", self.states)
+        self._check_names(defined)
         model, builder = self._begin(physics.MeasurementOp, invariant, defined), self.builder
         readings = [self._declare(physics.ReadingOp, parameter) for parameter in defined.variables]
         formulas = defined.build(builder, self.values, None)
@@ -160,6 +155,26 @@ class _System:
             help = f"states are matched by name; they are {listed(self.states)}"
             warn(f"'{invariant.sym_name.data}' depends on no state", span_of(invariant), help)
         self._finish(model, defined)
+
+    def _check_names(self, defined: Definitions) -> None:
+        """Of a measurement's parameters, which are matched with the states by name alone."""
+        used = set(ops_behind(defined.right_sides))
+        absent = self.states.keys() - set(map(name_of, defined.parameters))
+        for parameter in defined.parameters:
+            name, state = name_of(parameter), self.states.get(name_of(parameter))
+            if state is not None and parameter in defined.variables:
+                span = span_of(defined.first[parameter.components[0]])
+                help = f"give the reading a name of its own, as in z ~ {name}"
+                if parameter not in used:
+                    message = f"'{name}' is a state, so it cannot be a measurement too"
+                    raise error(message, span, help, note("the state", span_of(state)))
+                warn(f"'{name}' is a reading on the left, and the state on the right", span, help)
+            elif state is None and parameter in used and parameter not in defined.variables:
+                alike = [s for s in absent if self.states[s].result_types == parameter.result_types]
+                # Short names resemble each other by chance.
+                alike = [s for s in alike if len(s) > 2 or s.casefold() == name.casefold()]
+                if close := did_you_mean(name, sorted(alike)):
+                    warn(f"'{name}' is no state, so it becomes an extra", span_of(parameter), close)
 
     def _with_uncertainty(
         self, parameter: physics.ParameterOp, exact: list[Quantity], defined: Definitions

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import ESTIMATORS, compiled
+from support import BASE, ESTIMATORS, cli, compiled, write
 
 from nkf import NkfError, Status
 
@@ -136,3 +136,36 @@ def test_shared_sines_and_reciprocals_may_be_nested(formula, value, slope):
     assert built.predict() is Status.OK
     assert built.state == pytest.approx(value)
     assert built.covariance == pytest.approx(slope**2 + 1)
+
+
+def test_a_reading_may_have_the_name_of_its_state(tmp_path):
+    sensor = "measure : invariant(x: distance) = { x ~ 2 * x + Gaussian(mean: 0, var: 4) }"
+    walk = started(WALK + sensor, [1, 0])
+    assert walk.update([6]) is Status.OK
+    assert walk.state == pytest.approx([2, 0])
+    assert walk.covariance == pytest.approx(np.diag([0.5, 1]))
+    said = cli("build", write(tmp_path, "m.nt", BASE + WALK + sensor), "-o", tmp_path).err
+    assert "'x' is a reading on the left, and the state on the right" in said
+
+
+def test_a_misspelt_state_does_not_become_an_extra_unnoticed(tmp_path):
+    sensor = """measure : invariant(x: distance, Y: distance, x0: distance, z: distance) =
+        { z ~ x + Y + x0 + Gaussian(mean: 0, var: 4) }"""
+    said = cli("build", write(tmp_path, "m.nt", BASE + WALK + sensor), "-o", tmp_path).err
+    assert "'Y' is no state" in said and "did you mean 'y'?" in said and "'x0'" not in said
+
+
+@pytest.mark.parametrize("estimator", KALMAN_FORMS)
+def test_many_readings_of_every_reach_share_one_guard(estimator):
+    H = np.array([[k + 1, k % 3] for k in range(14)], float)
+    parameters = ", ".join(f"z{k}: distance" for k in range(14))
+    lines = ", ".join(f"z{k} ~ {a} * x + {b} * y + Gaussian(0, 2)" for k, (a, b) in enumerate(H))
+    sensor = f"measure : invariant(x: distance, y: distance, {parameters}) = {{ {lines} }}"
+    walk, z = started(WALK + sensor, [0, 0], estimator=estimator), np.sin(np.arange(14.0))
+    assert walk.update(np.where(np.arange(14) == 3, np.inf, z)) is Status.BAD_READING
+    z[5] = np.nan
+    assert walk.update(z) is Status.OK
+    H, z = np.delete(H, 5, 0), np.delete(z, 5)
+    covariance = np.linalg.inv(np.eye(2) + H.T @ H / 2)
+    assert walk.covariance == pytest.approx(covariance, rel=1e-9)
+    assert walk.state == pytest.approx(covariance @ H.T @ z / 2, rel=1e-9)
