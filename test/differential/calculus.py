@@ -101,6 +101,8 @@ def apply(name, *arguments):
         return wrap(*arguments)
     function, *slopes = _compiled(name)
     values = [float(value_of(argument)) for argument in arguments]
+    if name == "arctan2" and abs(values[0]) < -1e-12 * values[1]:
+        raise ValueError("on the cut, rounding or the sign of a zero chooses between pi and -pi")
     value = _real(function(*values))
     terms = [
         argument.gradient * _real(slope(*values))

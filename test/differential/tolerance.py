@@ -63,11 +63,12 @@ def worst_error(options, states, prior, expected, repeat, generator):
         inverted += [prior.covariance, expected.covariance, expected.noise]
     conditions = [_condition(matrix) for matrix in inverted if matrix is not None]
     allowed += _ROUNDING[options["precision"]] / 10 * max(conditions, default=0)
-    if options["estimator"] == "unscented":
-        # Close sigma points differ in few digits, and a surprising reading magnifies the loss.
-        surprise = 1 + math.sqrt(np.nan_to_num(expected.statistic))
-        spreads = [] if expected.spread is None else np.sqrt(expected.spread.diagonal())
-        allowed += _ROUNDING[options["precision"]] / 100 * surprise / min([*deviations, *spreads])
+    # A slope that cancels, or sigma points that lie close, leave few digits; a reading that is
+    # both precise and surprising magnifies the loss.
+    widths = [1, *(deviations if options["estimator"] == "unscented" else [])]
+    widths += [] if expected.spread is None else list(np.sqrt(expected.spread.diagonal()))
+    surprise = 1 + math.sqrt(np.nan_to_num(expected.statistic))
+    allowed += _ROUNDING[options["precision"]] / 100 * surprise / min(widths)
     if not allowed < _LOOSEST[options["precision"]]:
         raise NoAnswerError("the call is ill-conditioned")
     return allowed

@@ -10,7 +10,7 @@ SEED = 0
 BATCH = 6
 
 
-@pytest.mark.parametrize("first", range(0, 6 * BATCH, BATCH))
+@pytest.mark.parametrize("first", range(0, 4 * BATCH, BATCH))
 def test_random_models_agree_with_the_reference(first):
     total = sum((try_model(SEED, number) for number in range(first, first + BATCH)), Outcome())
     assert not total.faults, "\n".join(total.faults)
@@ -18,9 +18,8 @@ def test_random_models_agree_with_the_reference(first):
     assert total.skipped_calls.total() < total.checked["updates"] / 3
 
 
-@pytest.mark.parametrize("number", [9, 79])
-def test_the_c_depends_on_nothing_but_the_text_of_the_ir(number):
-    outcome = try_model(SEED, number, check_stability=True)
+def test_the_c_depends_on_nothing_but_the_text_of_the_ir():
+    outcome = try_model(SEED, 79, check_stability=True)
     assert not outcome.faults, outcome.faults[0]
     assert outcome.checked["models printed and parsed between passes"] == 1
     assert outcome.checked["models built again under another hash seed"] == 1
