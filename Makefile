@@ -29,7 +29,7 @@ docs: .venv/has-test
 	$(BIN)/python scripts/refresh_docs.py
 
 differential: .venv/has-test
-	PYTHONPATH=test $(BIN)/python -m differential --models 2000
+	PYTHONPATH=test $(BIN)/python -m differential --models 2000 --jobs 2
 
 fuzz: .venv/has-fuzz
 	$(BIN)/python scripts/fuzz_newton.py build/fuzz/newton -max_total_time=600

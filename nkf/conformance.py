@@ -196,9 +196,11 @@ def bearing_across_pi_and_gate(estimator: str) -> None:
     before = tracker.state
     _expect(tracker.update([2.0]) is Status.REJECTED, "the gate let an outlier through")
     _expect(np.array_equal(before, tracker.state), "a rejected reading changed the state")
+    moved = [math.atan2(4, -10)]
     for _ in range(60):
+        tracker.update(moved)
         tracker.predict(dt=0)
-        status = tracker.update([math.atan2(4, -10)])
+    status = tracker.update(moved)
     x, y = tracker.state
     _expect(status is Status.OK and abs(y / -x - 0.4) < 0.03, "the gate never recovered")
 

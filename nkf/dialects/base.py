@@ -26,6 +26,15 @@ from xdsl.utils.exceptions import DiagnosticException, VerifyException
 from nkf.diagnostics import Span, error
 
 
+def _parse_defined_operand(parser: Parser) -> SSAValue:
+    """Operands are written without types, so each must be defined before it is used."""
+    operand = parser.parse_unresolved_operand()
+    defined = parser.ssa_values.get(operand.operand_name, ())
+    if operand.index >= len(defined):
+        parser.raise_error("SSA value used before assignment", operand.span)
+    return defined[operand.index]
+
+
 class CompactOp(IRDLOperation):
     """An op written `name LEADING(operands) {properties} regions : result types`.
 
@@ -62,7 +71,7 @@ class CompactOp(IRDLOperation):
             for key in cls.LEADING
         }
         operands = parser.parse_optional_comma_separated_list(
-            parser.Delimiter.PAREN, parser.parse_operand
+            parser.Delimiter.PAREN, lambda: _parse_defined_operand(parser)
         )
         named: dict[str, Attribute] = {}
         if not definition.regions or parser.parse_optional_keyword("attributes"):
