@@ -115,22 +115,23 @@ NKF_ELEMENTARY nkf_real nkf_atan2(nkf_real y, nkf_real x)
 
     /* Work in the upper half plane, from the nearest axis. */
     enum { EAST = 0, NORTH = 2 * NKF_ATAN_STEPS, WEST = 4 * NKF_ATAN_STEPS };
-    const nkf_real height = NKF_FABS(y), width = NKF_FABS(x);
-    nkf_real slope;
+    const nkf_real width = NKF_FABS(x);
+    nkf_real height = NKF_FABS(y), slope;
     int axis;
     if (height > width) {
         slope = -x / height;
         axis = NORTH;
-    } else if (NKF_LIKELY(height < width)) {
-        slope = height / x;
-        axis = x < 0 ? WEST : EAST;
-    } else if (height == width) {
-        /* Two zeros and two infinities cannot be divided. */
-        const nkf_real sign = nkf_with_sign(1, x);
-        slope = height == 0 ? height : sign;
-        axis = sign < 0 ? WEST : EAST;
     } else {
-        return x + y;
+        if (!NKF_LIKELY(height < width)) {
+            if (!(height == width)) {
+                return x + y;
+            }
+            /* Two zeros or two infinities cannot be divided, so others stand in for them. */
+            height = height == 0 ? height : 1;
+            x = nkf_with_sign(1, x);
+        }
+        slope = height / x;
+        axis = nkf_is_negative(x) ? WEST : EAST;
     }
 
     const nkf_real position = slope * table->steps;

@@ -82,6 +82,16 @@ NKF_INLINE nkf_word nkf_sign_bit(nkf_real x)
     return nkf_to_bits(x) & NKF_TOP_BIT;
 }
 
+/* For x other than zero and NaN. On ARM, a comparison would have to fetch its flags too. */
+NKF_INLINE int nkf_is_negative(nkf_real x)
+{
+#if defined(__arm__)
+    return nkf_sign_bit(x) != 0;
+#else
+    return x < 0;
+#endif
+}
+
 /* copysign, for a size whose sign is clear. On ARM, copysign itself would clear it again. */
 NKF_INLINE nkf_real nkf_with_sign(nkf_real size, nkf_real sign)
 {

@@ -46,23 +46,27 @@ NKF_INLINE nkf_real nkf_tally(nkf_real a, nkf_real b)
 
 NKF_SELDOM NKF_OUTLINE int nkf_has_infinity(const nkf_real *numbers, int count)
 {
-    while (count > 0 && nkf_magnitude_bits(numbers[count - 1]) != NKF_INFINITY_BITS) {
-        count--;
+    for (const nkf_real *end = numbers + count; numbers != end; numbers++) {
+        if (nkf_magnitude_bits(*numbers) == NKF_INFINITY_BITS) {
+            return 1;
+        }
     }
-    return count > 0;
+    return 0;
 }
 
 /* Whether an n by n matrix is finite and symmetric, with variances that are not negative and
  * correlations that are at most 1. The test leaves room for a matrix that was rounded. */
-NKF_SELDOM NKF_OUTLINE int nkf_is_covariance(const nkf_real *matrix, int n)
+NKF_INLINE int nkf_is_covariance(const nkf_real *matrix, int n)
 {
-    for (int at = 0; at < n * n; at++) {
-        const int i = at / n, j = at % n;
-        const nkf_real entry = matrix[at], variance = matrix[i * n + i];
-        const nkf_real skew = NKF_REAL(128.0) * (entry - matrix[j * n + i]);
-        const nkf_real square = nkf_fma(skew, skew, entry * entry * NKF_REAL(0.984375));
-        if (!(variance >= 0 && variance * matrix[j * n + j] >= square)) {
-            return 0;
+    for (int i = 0; i < n; i++) {
+        const nkf_real variance = matrix[i * n + i];
+        for (int j = 0; j < n; j++) {
+            const nkf_real entry = matrix[i * n + j];
+            const nkf_real skew = NKF_REAL(128.0) * (entry - matrix[j * n + i]);
+            const nkf_real square = nkf_fma(skew, skew, entry * entry * NKF_REAL(0.984375));
+            if (!(variance >= 0 && variance * matrix[j * n + j] >= square)) {
+                return 0;
+            }
         }
     }
     return 1;

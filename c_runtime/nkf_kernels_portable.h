@@ -9,8 +9,8 @@ NKF_INLINE nkf_real nkf_inverse_or_zero(nkf_real pivot)
 
 NKF_SELDOM NKF_KERNEL void nkf_fill(nkf_real *out, nkf_real value, int count)
 {
-    for (int i = 0; i < count; i++) {
-        out[i] = value;
+    while (count-- > 0) {
+        *out++ = value;
     }
 }
 

@@ -23,11 +23,11 @@ NKF_ELEMENTARY nkf_real nkf_wrap(nkf_real x)
         /* Adding this and taking it away again rounds to a whole number. */
         const nkf_real rounder = NKF_REAL(1.5) / NKF_EPSILON;
         /* One round is enough, but for a huge angle, of which each takes off most of the digits. */
-        while (NKF_FABS(x) > NKF_PI) {
+        do {
             const nkf_real shifted = x / (2 * NKF_PI) + rounder;
             x = nkf_fma(rounder - shifted, 2 * NKF_PI, x);
-        }
-        x = x > -NKF_PI ? x : -x;
+        } while (NKF_FABS(x) > NKF_PI);
+        x = nkf_is_wrapped(x) ? x : NKF_FABS(x);
     }
     return x;
 }

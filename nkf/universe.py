@@ -40,6 +40,7 @@ _PASSES = {
     "nkf-fuse-multiply-add": ("passes.peephole", "FuseMultiplyAddPass"),
     "nkf-form-branches": ("passes.branches", "FormBranchesPass"),
     "nkf-schedule": ("passes.schedule", "SchedulePass"),
+    "nkf-block-moves": ("passes.block_moves", "BlockMovesPass"),
     "nkf-filter-to-scf": ("lowering.filter_to_scf", "FilterToScfPass"),
     "nkf-real-to-calls": ("lowering.real_to_calls", "RealToCallsPass"),
 }

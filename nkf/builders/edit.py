@@ -41,6 +41,12 @@ def insert_before(
     return op
 
 
+def move_before(block: Block, anchor: Operation) -> None:
+    """Empty a scratch block into the place before the anchor."""
+    assert anchor.parent is not None
+    anchor.parent.insert_ops_before([block.detach_op(op) for op in list(block.ops)], anchor)
+
+
 def erase(op: Operation) -> None:
     assert op.parent is not None
     op.parent.detach_op(op).drop_all_references()

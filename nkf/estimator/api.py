@@ -264,13 +264,9 @@ class Api:
             size = system.states.freedom
             Matrix.row_of(builder, system.states.origin).store(step.fields["S"])
             identity = builder.allocate(size, size).named("identity")
-
-            def fill_row(i: Value) -> None:
-                builder.loop(
-                    size, lambda j: builder.store(builder.select(i.equals(j), 1, 0), identity, i, j)
-                )
-
-            builder.loop(size, fill_row)
+            zeros = [identity, builder.constant(0), builder.index(size * size)]
+            builder.call_runtime("nkf_kernels.h", "nkf_fill", zeros)
+            builder.loop(size, lambda i: builder.store(1, identity, i, i))
             self.call(step, "Reset", step.fields["S"], identity)
         return status
 

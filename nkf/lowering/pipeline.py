@@ -19,6 +19,7 @@ from nkf.estimator.registry import broken_plugin, find_estimator
 from nkf.lowering.filter_to_scf import FilterToScfPass
 from nkf.lowering.matrix_to_arith import Goal, MatrixToArithPass
 from nkf.lowering.real_to_calls import Library, RealToCallsPass
+from nkf.passes.block_moves import BlockMovesPass
 from nkf.passes.branches import FormBranchesPass
 from nkf.passes.configure import ConfigurePass
 from nkf.passes.double_buffer import DoubleBufferPass
@@ -89,6 +90,7 @@ class Pipeline(ModulePass):
         # Until now the code is one flat graph, which keeps every earlier pass simple.
         yield FormBranchesPass()
         yield SchedulePass()
+        yield BlockMovesPass()
         yield FilterToScfPass()
         yield RealToCallsPass(self.math)
 

@@ -20,7 +20,7 @@ from xdsl.ir import Block, Operation
 from xdsl.passes import ModulePass
 from xdsl.rewriter import Rewriter
 
-from nkf.builders.edit import erase
+from nkf.builders.edit import erase, move_before
 from nkf.builders.physics import ops_behind
 from nkf.builders.rebuild import bodies, remove_dead_ops
 from nkf.builders.scalar import INDEX, Builder
@@ -112,17 +112,10 @@ def _double(
         for use in accesses:
             use.operation.operands[use.index] = view.ssa
         assert block.first_op is not None
-        _move_before(builder, block.first_op)
+        move_before(builder.block, block.first_op)
         if function in switching:
             _switch(builder, function, view, builder.value(both), current, builder.value(selector))
         remove_dead_ops(block)
-
-
-def _move_before(builder: Builder, anchor: Operation) -> None:
-    assert anchor.parent is not None
-    anchor.parent.insert_ops_before(
-        [builder.block.detach_op(op) for op in list(builder.block.ops)], anchor
-    )
 
 
 def _row(both: Value, row: Value) -> Value:
@@ -177,8 +170,8 @@ def _switch(
             spare,
             entry,
         )
-    _move_before(builder, guard)
+    move_before(builder.block, guard)
     builder.store(other, selector, 0)
-    _move_before(builder, stores[0])
+    move_before(builder.block, stores[0])
     for store in stores:
         erase(store)

@@ -10,9 +10,10 @@ from xdsl.dialects.builtin import ModuleOp
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.passes import ModulePass
 
-from nkf.builders.edit import erase
+from nkf.builders.edit import erase, move_before
 from nkf.builders.rebuild import bodies, is_pure, real_type_of, remove_dead_ops
 from nkf.builders.scalar import Builder
+from nkf.builders.value import Value
 from nkf.description import interface_of
 from nkf.dialects import real
 from nkf.dialects.filter import ReadingsOp, RequireOp, SectionOp
@@ -62,13 +63,19 @@ def _merge(builder: Builder, first: RequireOp, second: RequireOp) -> None:
     passed = builder.value(first.condition)
     if (merged := builder.one_test(passed, builder.value(second.condition))) is None:
         return
-    status = builder.select(passed, builder.value(second.status), builder.value(first.status))
-    assert second.parent is not None
-    second.parent.insert_ops_before(
-        [builder.block.detach_op(op) for op in list(builder.block.ops)], second
-    )
+    status = _either_status(builder, passed, second.status, first.status)
+    move_before(builder.block, second)
     second.operands = [merged.ssa, status.ssa]
     erase(first)
+
+
+def _either_status(builder: Builder, passed: Value, later: SSAValue, earlier: SSAValue) -> Value:
+    """`later` if the first guard passed. Where that may be `earlier` too, one test decides."""
+    choice, otherwise = later.owner, builder.value(earlier)
+    if isinstance(choice, arith.SelectOp) and choice.rhs is earlier:
+        both = passed & builder.value(choice.cond)
+        return builder.select(both, builder.value(choice.lhs), otherwise)
+    return builder.select(passed, builder.value(later), otherwise)
 
 
 def _drop_trusted(block: Block, fields: set[SSAValue]) -> None:

@@ -6,7 +6,9 @@ import os
 import shutil
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
+from support import ROOT, STRICT, write
 
 
 def require(present, what):
@@ -70,6 +72,42 @@ def assemble(target, text, folder):
     source = folder / "probe.s"
     source.write_text(text)
     return Emulator(target, link(installed(target), [source], ["probe"], folder / "probe.elf"))
+
+
+BLOCK_PROBE = """
+#define NKF_SINGLE 1
+#include "nkf_block.h"
+
+float numbers[2][17];
+
+/* Reverses the middle of the first row, doubled, into the middle of the second. */
+void probe(void)
+{
+    float forward[COUNT], backward[COUNT];
+    numbers[0][1] += 100;
+    LOAD(forward, numbers[0] + 1);
+    for (int i = 0; i < COUNT; i++)
+        backward[COUNT - 1 - i] = 2 * forward[i];
+    STORE(numbers[1] + 1, backward);
+    numbers[1][1] += 1000;
+}
+"""
+
+
+@pytest.mark.parametrize("level", ["-O0", "-Os", "-O3"])
+@pytest.mark.parametrize("count", [3, 6, 10, 15])
+def test_a_block_move_touches_just_its_numbers(count, level, tmp_path):
+    names = [f"-DCOUNT={count}", f"-DLOAD=nkf_load_{count}", f"-DSTORE=nkf_store_{count}"]
+    flags = [level, *STRICT, *names, f"-I{ROOT / 'c_runtime'}"]
+    source = write(tmp_path, "probe.c", BLOCK_PROBE)
+    image = link(installed(CORTEX_M4F), [source], ["probe"], tmp_path / "probe.elf", flags)
+    emulator, numbers = Emulator(CORTEX_M4F, image), np.arange(34, dtype="<f4").reshape(2, 17)
+    emulator.write("numbers", numbers.tobytes())
+    emulator.call("probe")
+    numbers[0, 1] += 100
+    numbers[1, 1 : count + 1] = 2 * numbers[0, count:0:-1]
+    numbers[1, 1] += 1000
+    assert emulator.read("numbers", numbers.nbytes) == numbers.tobytes()
 
 
 THUMB_LOOP = """

@@ -16,6 +16,23 @@ func.func @finite(%x: f64, %y: f64, %a: i32, %b: i32) -> i32 {
   func.return %a : i32
 }
 
+// The second guard may give the first one's status too, so one test chooses between the two.
+// CHECK: func.func @shared([[X:%\w+]]: f64, [[Y:%\w+]]: f64, [[A:%\w+]]: i32, [[B:%\w+]]: i32)
+// CHECK: [[RESIDUE:%\w+]] = real.residue([[X]])
+// CHECK-NEXT: [[GOOD:%\w+]] = arith.cmpf oge, [[X]], [[RESIDUE]]
+// CHECK-NEXT: [[STATUS:%\w+]] = arith.select [[GOOD]], [[B]], [[A]]
+// CHECK-NEXT: filter.require({{%\w+}}, [[STATUS]])
+func.func @shared(%x: f64, %y: f64, %a: i32, %b: i32) -> i32 {
+  %zero = arith.constant 0.0 : f64
+  %p = arith.cmpf oge, %x, %zero : f64
+  filter.require(%p, %a)
+  %q = real.is_finite(%y) : i1
+  %r = real.is_finite(%x) : i1
+  %cause = arith.select %r, %b, %a : i32
+  filter.require(%q, %cause)
+  func.return %a : i32
+}
+
 // x >= residue(y) holds just when x >= 0 and y is finite. There is no room for a second sign.
 // CHECK: func.func @signs([[X:%\w+]]: f64, [[Y:%\w+]]: f64, [[A:%\w+]]: i32)
 // CHECK: [[ZERO:%\w+]] = real.residue([[Y]])
