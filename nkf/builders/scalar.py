@@ -429,9 +429,8 @@ class Builder:
         kind = memory.ssa.type
         assert isinstance(kind, MemRefType)
         shape = kind.get_shape()
-        if len(indices) != len(shape) or any(
-            isinstance(i, int) and not 0 <= i < n for i, n in zip(indices, shape, strict=True)
-        ):
+        known = [(i, n) for i, n in zip(indices, shape, strict=False) if isinstance(i, int)]
+        if len(indices) != len(shape) or not all(0 <= i < n for i, n in known):
             raise IndexError(f"the index lies outside an array of the shape {shape}")
         return [memory, *map(self.index, indices)]
 

@@ -199,13 +199,9 @@ def _expect_fits(memory: SSAValue, shape: Shape) -> None:
     assert isinstance(memory.type, MemRefType)
     expect_numbers(memory)
     expect(shape.structure is not Structure.UNIT_LOWER, "a unit_lower matrix has no memory layout")
-    expect(
-        memory.type.get_shape() in (shape.size, (shape.packed_length,)),
-        (
-            f"the memory must hold {shape.rows}x{shape.columns} numbers, "
-            f"or {shape.packed_length} packed"
-        ),
-    )
+    fits = memory.type.get_shape() in (shape.size, (shape.packed_length,))
+    whole = f"{shape.rows}x{shape.columns}"
+    expect(fits, f"the memory must hold {whole} numbers, or {shape.packed_length} packed")
 
 
 @irdl_op_definition

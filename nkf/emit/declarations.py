@@ -57,12 +57,14 @@ class Declarations:
         """The functions that take the filter's structure."""
         self.favours_size = FAVOURS_SIZE in module.attributes
         self.symbols = {
-            op.sym_name.data: self.names.function(op.sym_name.data)
-            if self.names and signature_of(op)
-            else ascii_name(op.sym_name.data)
-            for op in module.ops
-            if isinstance(op, func.FuncOp)
+            op.sym_name.data: self._symbol(op) for op in module.ops if isinstance(op, func.FuncOp)
         }
+
+    def _symbol(self, function: func.FuncOp) -> str:
+        name = function.sym_name.data
+        if self.names and signature_of(function):
+            return self.names.function(name)
+        return ascii_name(name)
 
     @property
     def single(self) -> bool:
@@ -82,14 +84,9 @@ class Declarations:
     ) -> str:
         if not kind.get_shape() or min(kind.get_shape()) < 1:
             raise error(f"cannot write {kind} as a C array", span_of(user))
-        element = (
-            "uint32_t" if kind.element_type == i32 else self.type_name(kind.element_type, user)
-        )
-        sizes = (
-            [self.names.constant(e) for e in extents]
-            if self.names and extents
-            else kind.get_shape()
-        )
+        is_word = kind.element_type == i32
+        element = "uint32_t" if is_word else self.type_name(kind.element_type, user)
+        sizes = map(self.names.constant, extents) if self.names and extents else kind.get_shape()
         return f"{element} {name}" + "".join(f"[{size}]" for size in sizes)
 
     def prototype(self, function: func.FuncOp) -> Prototype:
@@ -117,6 +114,5 @@ class Declarations:
         if len(results) > 1:
             raise error("a C function has at most one result", span_of(function))
         result = self.type_name(results[0], function) if results else "void"
-        return Prototype(
-            self.symbols[function.sym_name.data], result, signature, parameters, spellings, scope
-        )
+        symbol = self.symbols[function.sym_name.data]
+        return Prototype(symbol, result, signature, parameters, spellings, scope)

@@ -7,6 +7,7 @@ from nkf.emit.names import ApiNames, Scope
 from nkf.emit.text import comment, real_literal, string_literal, wrapped
 
 _INITIAL_VARIANCE, _INITIAL_COVARIANCE = 100, 1
+_BACKWARDS = r"<stdin>:%ld:1: warning: time runs backwards; row skipped\n"
 
 
 def write_driver(interface: Interface, names: ApiNames) -> list[str]:
@@ -28,17 +29,16 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
             return f"({real})(row[0] - previous)"
         return extras[variable.name, variable.size] + ("[0]" if variable.size == 1 else "")
 
-    def call(function: str, model: Invariant, *first: str) -> str:
-        return f"{function}({', '.join(['&filter', *first, *map(argument, model.extras)])})"
+    def reported(what: str, function: str, model: Invariant, *first: str) -> str:
+        arguments = ", ".join(["&filter", *first, *map(argument, model.extras)])
+        return f'    nkf_report("{what}", (int){function}({arguments}), line);'
 
     origin = [x for variable in interface.states for x in variable.origin or [0.0] * variable.size]
+    start = ", ".join(real_literal(x, single, real) for x in origin)
     longest = max([columns, *(count for _, count in extras)])
     body = [
         f"static {names.structure} filter;",
-        (
-            f"const {real} state[{size}] = "
-            f"{{{', '.join(real_literal(x, single, real) for x in origin)}}};"
-        ),
+        f"const {real} state[{size}] = {{{start}}};",
         f"{real} covariance[{freedom}][{freedom}];",
         f"{real} readings[{names.constant('MEASURE_DIMENSION')}];",
         *(f"{real} {name}[{count}];" for (_, count), name in extras.items()),
@@ -65,16 +65,10 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
         "",
         f"while ((more = nkf_read_row(row, {columns}, &line)) > 0) {{",
         "    if (!(row[0] >= previous)) {",
-        (
-            '        fprintf(stderr, "<stdin>:%ld:1: warning: '
-            'time runs backwards; row skipped\\n", line);'
-        ),
+        f'        fprintf(stderr, "{_BACKWARDS}", line);',
         "        continue;",
         "    }",
-        (
-            '    nkf_report("predict", '
-            f"(int){call(names.function('filterPredict'), interface.process)}, line);"
-        ),
+        reported("predict", names.function("filterPredict"), interface.process),
         f'    nkf_print_state("Predict", row[0], filter.S, {size});',
     ]
     first = 1 + state_count
@@ -84,10 +78,7 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
             f"    for (int i = 0; i < {count}; i++) {{",
             f"        readings[i] = ({real})row[{first} + i];",
             "    }",
-            (
-                '    nkf_report("update", '
-                f"(int){call(names.update(sensor), sensor, 'readings')}, line);"
-            ),
+            reported("update", names.update(sensor), sensor, "readings"),
         ]
         first += count
     body += [
@@ -106,14 +97,13 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
         ),
         "int main(int argc, char **argv)",
         "{",
-        *(
-            line
-            for text in body
-            for line in (
-                wrapped(text, "    ") if text and '"' not in text else [f"    {text}".rstrip()]
-            )
-        ),
+        *(line for text in body for line in _indented(text)),
         "}",
         "#endif",
         "",
     ]
+
+
+def _indented(text: str) -> list[str]:
+    """A line with a string in it stays whole."""
+    return wrapped(text, "    ") if text and '"' not in text else [f"    {text}".rstrip()]

@@ -95,9 +95,8 @@ def write_expression(
     if kind in _INFIX:
         # Floating point does not associate, so the right operand keeps its brackets.
         symbol, binding = _INFIX[kind]
-        return Expression(
-            f"{operands[0].within(binding)} {symbol} {operands[1].within(binding + 1)}", binding
-        )
+        left, right = operands[0].within(binding), operands[1].within(binding + 1)
+        return Expression(f"{left} {symbol} {right}", binding)
     if kind in _LOGIC and op.results[0].type == i1:
         if kind is arith.XOrIOp and operands[1].text == "1":
             return operands[0].negated()
@@ -125,12 +124,9 @@ def write_expression(
             text = element(operands[0], operands[1:])
             return Expression(f"NKF_RELOAD({text})" if PINNED in op.attributes else text)
         case memref.CastOp() if isinstance(source := op.source.type, MemRefType):
-            flat = len(source.get_shape()) == 1
-            return (
-                operands[0]
-                if flat
-                else Expression(f"({declarations.real_name} *){operands[0].text}", Binding.UNARY)
-            )
+            if len(source.get_shape()) == 1:
+                return operands[0]
+            return Expression(f"({declarations.real_name} *){operands[0].text}", Binding.UNARY)
         case func.CallOp() if len(op.results) <= 1:
             return call_expression(op, operands, declarations)
         case _ if op.dialect_name() == "math" and op.name.removeprefix("math.") in _LIBM:

@@ -74,27 +74,18 @@ def _folded_into_users(block: Block) -> set[Operation]:
             continue
         user = op.results[0].get_user_of_unique_use() if len(op.results) == 1 else None
         is_free = isinstance(op, arith.NegfOp) or not any(r.type.name[0] == "f" for r in op.results)
-        fits = user in statement and (
-            size < _LARGEST_EXPRESSION or (is_free and size < 4 * _LARGEST_EXPRESSION)
-        )
+        fits = user in statement and size < _LARGEST_EXPRESSION * (4 if is_free else 1)
         # A call with effects may only be a statement's sole operand, so that its place is certain.
         alone = size == 1 and user is not None and len(user.operands) == 1 and not user.results
-        if (
-            fits
-            and not op.regions
-            and op.results[0].name_hint is None
-            and (alone or _has_no_effect(op))
-        ):
+        is_simple = not op.regions and (alone or _has_no_effect(op))
+        if fits and is_simple and op.results[0].name_hint is None:
             folded.add(op)
             statement.add(op)
             size += 1
         else:
             # Loop variables change together, so none is computed in the assignment of another.
-            together = (
-                isinstance(op.parent_op(), scf.ForOp)
-                and op is block.last_op
-                and len(op.operands) > 1
-            )
+            ends_loop = isinstance(op.parent_op(), scf.ForOp) and op is block.last_op
+            together = ends_loop and len(op.operands) > 1
             statement, size = set() if together or _is_spelled_again(op) else {op}, 1
     return folded
 
@@ -149,11 +140,9 @@ class FunctionWriter:
     def _descriptive_name(self, value: SSAValue) -> str | None:
         """Such as `sin_theta` or `inverse_L`, for a simple function of one named value."""
         op = value.owner
-        if (
-            not isinstance(op, Operation)
-            or not op.operands
-            or (subject := op.operands[-1].name_hint) is None
-        ):
+        if not isinstance(op, Operation) or not op.operands:
+            return None
+        if (subject := op.operands[-1].name_hint) is None:
             return None
         if isinstance(op, arith.DivfOp) and self.spellings[op.lhs].text in ("1.0", "1.0f"):
             return f"inverse_{subject}"
@@ -161,9 +150,8 @@ class FunctionWriter:
             return f"{subject}_squared"
         if isinstance(op, func.CallOp) and len(op.operands) == 1:
             name = op.callee.string_value().removeprefix("nkf_")
-            return (
-                f"{('sin', 'cos')[op.results.index(value)] if name == 'sincos' else name}_{subject}"
-            )
+            name = ("sin", "cos")[op.results.index(value)] if name == "sincos" else name
+            return f"{name}_{subject}"
         if op.dialect_name() == "math" and len(op.operands) == 1:
             return f"{op.name.removeprefix('math.').replace('absf', 'abs')}_{subject}"
         return None
@@ -210,8 +198,9 @@ class FunctionWriter:
     @staticmethod
     def _is_guard(op: scf.IfOp) -> bool:
         ending = op.next_op
-        is_last = isinstance(ending, func.ReturnOp | scf.YieldOp)
-        return is_last and bool(op.results) and list(ending.operands) == list(op.results)  # pyright: ignore[reportOptionalMemberAccess]
+        if not isinstance(ending, func.ReturnOp | scf.YieldOp):
+            return False
+        return bool(op.results) and list(ending.operands) == list(op.results)
 
     def _finish(self, op: Operation, targets: Sequence[str] | None) -> None:
         values = [self.spellings[operand].text for operand in op.operands]
@@ -222,10 +211,8 @@ class FunctionWriter:
         for index, value in enumerate(values):
             if value in targets[:index]:
                 values[index] = self.scope.local(f"old_{value}")
-                self._line(
-                    f"const {self.declarations.type_name(op.operands[index].type, op)} "
-                    f"{values[index]} = {value};"
-                )
+                type_name = self.declarations.type_name(op.operands[index].type, op)
+                self._line(f"const {type_name} {values[index]} = {value};")
         for target, value in zip(targets, values, strict=True):
             if target != value:
                 self._line(f"{target} = {value};")
@@ -233,11 +220,9 @@ class FunctionWriter:
     def _branch(self, op: scf.IfOp) -> None:
         targets = self._declare(op.results, op)
         condition = self.spellings[op.cond].text
-        self._line(
-            f"if (NKF_LIKELY({condition})) {{"
-            if op.results and _is_mask(op)
-            else f"if ({condition}) {{"
-        )
+        if op.results and _is_mask(op):
+            condition = f"NKF_LIKELY({condition})"
+        self._line(f"if ({condition}) {{")
         with self._indented():
             self._block(op.true_region.block, targets)
         if op.false_region.blocks:
@@ -253,18 +238,14 @@ class FunctionWriter:
         for result, inside, start in zip(op.results, carried, op.iter_args, strict=True):
             targets.append(name := self._name(result))
             self.spellings[inside] = self.spellings[result]
-            self._line(
-                f"{self.declarations.type_name(result.type, op)} "
-                f"{name} = {self.spellings[start].text};"
-            )
+            type_name = self.declarations.type_name(result.type, op)
+            self._line(f"{type_name} {name} = {self.spellings[start].text};")
         i = self.scope.local("ijk"[self.loop_depth % 3])
         self.spellings[index] = Expression(i)
         first, step = self.spellings[op.lb].text, self.spellings[op.step].text
         advance = f"{i}++" if step == "1" else f"{i} += {step}"
-        self._line(
-            f"for (int {i} = {first}; "
-            f"{i} < {self.spellings[op.ub].within(Binding.SUM)}; {advance}) {{"
-        )
+        end = self.spellings[op.ub].within(Binding.SUM)
+        self._line(f"for (int {i} = {first}; {i} < {end}; {advance}) {{")
         self.loop_depth += 1
         with self._indented():
             self._block(op.body.block, targets)
@@ -287,18 +268,14 @@ class FunctionWriter:
             self._line(f"{element(operands[1], operands[2:])} = {operands[0].text};")
         elif isinstance(op, memref.AllocaOp):
             mark = "NKF_PINNED " * (PINNED in op.attributes)
-            self._line(
-                f"{mark}{self.declarations.array(op.memref.type, self._name(op.memref), op)};"
-            )
+            array = self.declarations.array(op.memref.type, self._name(op.memref), op)
+            self._line(f"{mark}{array};")
             self._mention_unused(op.results)
         elif isinstance(op, memref.SubviewOp) and _is_row(op):
-            signature = self.prototype.signature
-            pointer = (
-                "const " * bool(signature and signature.reads_only) + self.declarations.real_name
-            )
-            self._line(
-                f"{pointer} *const {self._name(op.result)} = {element(operands[0], operands[1:])};"
-            )
+            signature, row = self.prototype.signature, element(operands[0], operands[1:])
+            mark = "const " if signature and signature.reads_only else ""
+            pointer = f"{mark}{self.declarations.real_name} *const"
+            self._line(f"{pointer} {self._name(op.result)} = {row};")
         elif isinstance(op, func.CallOp):
             outputs = [Expression(f"&{name}") for name in self._declare(op.results, op)]
             self._line(f"{call_expression(op, operands + outputs, self.declarations).text};")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from nkf.description import Interface, Status, Variable
+from nkf.description import Interface, Noise, Status, Variable
 from nkf.emit.declarations import Declarations, Prototype
 from nkf.emit.names import ApiNames
 from nkf.emit.text import comment, comment_text, wrapped
@@ -20,6 +20,11 @@ def _unit(variable: Variable) -> str:
     if variable.kind == "orientation":
         return "unit quaternion (w, x, y, z), body to world"
     return "dimensionless" if variable.unit == "1" else variable.unit
+
+
+def _meaning(noise: Noise) -> str:
+    role = _ROLES[noise.role].format(unit=noise.unit)
+    return f"{noise.invariant}: {role}, at first {noise.value:g}"
 
 
 def _enumeration(name: str, rows: Sequence[tuple[str, str]]) -> Iterator[str]:
@@ -48,11 +53,9 @@ def _indices(interface: Interface, names: ApiNames) -> Iterator[str]:
         for name in names.components("COVARIANCE", v, v.freedom)
     ]
     yield from comment("Indices into the state S, and into the rows and columns of its covariance.")
-    yield from _enumeration(
-        names.function("filterCoreStateIdx"),
-        _numbered(states, names.constant("STATE_DIMENSION"))
-        + _numbered(rows, names.constant("COVARIANCE_DIMENSION")),
-    )
+    indices = _numbered(states, names.constant("STATE_DIMENSION"))
+    indices += _numbered(rows, names.constant("COVARIANCE_DIMENSION"))
+    yield from _enumeration(names.function("filterCoreStateIdx"), indices)
 
     readings: list[tuple[str, str]] = []
     for sensor in interface.sensors:
@@ -63,17 +66,10 @@ def _indices(interface: Interface, names: ApiNames) -> Iterator[str]:
     yield from comment("Indices into the readings Z. Each sensor's start from zero.")
     yield from _enumeration(names.function("filterMeasureIdx"), readings)
 
-    noises = [
-        (
-            names.noise(n.name),
-            f"{n.invariant}: {_ROLES[n.role].format(unit=n.unit)}, at first {n.value:g}",
-        )
-        for n in interface.noises
-    ]
+    noises = [(names.noise(noise.name), _meaning(noise)) for noise in interface.noises]
     yield from comment(f"The noise sources, for {names.function('filterSetNoise')}.")
-    yield from _enumeration(
-        names.function("filterNoiseIdx"), _numbered(noises, names.constant("NOISE_DIMENSION"))
-    )
+    indices = _numbered(noises, names.constant("NOISE_DIMENSION"))
+    yield from _enumeration(names.function("filterNoiseIdx"), indices)
 
 
 def _structure(interface: Interface, names: ApiNames) -> Iterator[str]:
@@ -84,10 +80,8 @@ def _structure(interface: Interface, names: ApiNames) -> Iterator[str]:
         sizes = [names.constant("STATE_DIMENSION")] if field.name == "S" else field.shape
         extents = "".join(f"[{size}]" for size in sizes)
         yield from comment(field.doc, indent="    ")
-        yield (
-            f"    {names.real if field.element == 'real' else field.element} "
-            f"{names.field(field.name)}{extents};"
-        )
+        element = names.real if field.element == "real" else field.element
+        yield f"    {element} {names.field(field.name)}{extents};"
     yield "};"
     yield ""
 
@@ -120,17 +114,14 @@ def write_header(declarations: Declarations) -> str:
     interface, names = declarations.interface, declarations.names
     assert interface is not None and names is not None
     guard = f"NKF_FILTER_{names.prefix}_H"
+    has_words = any(field.element == "uint32_t" for field in interface.fields)
     statuses = [(f"{names.status_code(s)} = {s.value}", s.meaning) for s in Status]
     lines = [
         *comment(*summary(interface), "", "Every number is in SI units and radians."),
         f"#ifndef {guard}",
         f"#define {guard}",
         "",
-        *(
-            ["#include <stdint.h>", ""]
-            if any(field.element == "uint32_t" for field in interface.fields)
-            else []
-        ),
+        *(["#include <stdint.h>", ""] if has_words else []),
         "#ifdef __cplusplus",
         'extern "C" {',
         "#endif",

@@ -71,9 +71,8 @@ class ApiNames:
         self._names: dict[tuple[str, ...], str] = {}
         self.real = self.function("filterReal")
         self.status = self.function("filterStatus")
-        self.structure = self.scope.claim(
-            ("" if self.prefix == DEFAULT_PREFIX else self.prefix) + "CoreState"
-        )
+        stem = "" if self.prefix == DEFAULT_PREFIX else self.prefix
+        self.structure = self.scope.claim(f"{stem}CoreState")
         for group in ("STATE", "COVARIANCE", "MEASURE", "NOISE"):
             self.constant(f"{group}_DIMENSION")
         for status in Status:
@@ -117,9 +116,8 @@ class ApiNames:
             named[sensor.name] = []
             for variable in sensor.readings:
                 group = f"MEASURE_{sensor.name}" if variable.name in seen else "MEASURE"
-                named[sensor.name] += [
-                    (n, variable) for n in self.components(group, variable, variable.size)
-                ]
+                names = self.components(group, variable, variable.size)
+                named[sensor.name] += [(name, variable) for name in names]
             seen.update(variable.name for variable in sensor.readings)
         return named
 

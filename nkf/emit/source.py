@@ -31,9 +31,8 @@ def _runtime_includes(module: ModuleOp, declarations: Declarations) -> list[str]
     for op in module.ops:
         if isinstance(op, func.FuncOp) and not op.body.blocks and op.sym_name.data in calls:
             if not isinstance(header := op.attributes.get(RUNTIME_HEADER), StringAttr):
-                raise error(
-                    f"'{op.sym_name.data}' has no body and no '{RUNTIME_HEADER}'", span_of(op)
-                )
+                message = f"'{op.sym_name.data}' has no body and no '{RUNTIME_HEADER}'"
+                raise error(message, span_of(op))
             runtime.read(header.data)
             headers.add(header.data)
     many = sum(name in _LARGE_FUNCTIONS for name in calls) > _MOST_INLINED_CALLS
@@ -54,9 +53,8 @@ def _definitions(module: ModuleOp, declarations: Declarations) -> str:
     for function, prototype in zip(declarations.functions, prototypes, strict=True):
         signature = prototype.signature
         lines += comment(signature.doc) if signature else []
-        marks = "static " * (not prototype.is_public) + (
-            _ATTRIBUTES[signature.rate] if signature else ""
-        )
+        marks = "" if prototype.is_public else "static "
+        marks += _ATTRIBUTES[signature.rate] if signature else ""
         body = FunctionWriter(function, prototype, declarations).body()
         lines += [*wrapped(f"{marks}{prototype}", ""), "{", *body, "}", ""]
     if declarations.interface and declarations.names and declarations.interface.settings.main:
@@ -67,9 +65,8 @@ def _definitions(module: ModuleOp, declarations: Declarations) -> str:
 def _described(module: ModuleOp) -> Declarations:
     declarations = Declarations(module)
     if declarations.interface is None:
-        raise error(
-            "the module does not describe a filter", span_of(module), "run nkf-pipeline first"
-        )
+        message = "the module does not describe a filter"
+        raise error(message, span_of(module), "run nkf-pipeline first")
     return declarations
 
 

@@ -9,6 +9,7 @@ import textwrap
 from itertools import accumulate
 
 WIDTH = 100
+_FLOAT_OVERFLOW = 3.4028235677973366e38
 
 
 def comment_text(text: str) -> str:
@@ -43,9 +44,7 @@ def real_literal(number: float, single: bool, type_name: str) -> str:
         return repr(float(number))
     for digits in range(1, 10):
         short = float(f"{number:.{digits}g}")
-        if abs(short) < 3.4028235677973366e38 and struct.pack("f", short) == struct.pack(
-            "f", number
-        ):
+        if abs(short) < _FLOAT_OVERFLOW and struct.pack("f", short) == struct.pack("f", number):
             return f"{short!r}f"
     return f"{number!r}f"
 
@@ -57,9 +56,8 @@ def wrapped(line: str, indent: str) -> list[str]:
     start, margin = 0, indent
     while len(line) - start > (room := max(WIDTH - len(margin), 40)):
         spaces = [i for i in range(start + room // 3, start + room + 1) if line[i] == " "]
-        breaks = [
-            i for i in spaces if line[i - 1] in ",=?:&|+-*/<>" and line[i + 1] != "="
-        ] or spaces
+        after_signs = [i for i in spaces if line[i - 1] in ",=?:&|+-*/<>" and line[i + 1] != "="]
+        breaks = after_signs or spaces
         if not breaks:
             break
         end = min(breaks, key=lambda i: (line[i - 1] == "=", depths[i], -i))

@@ -54,20 +54,16 @@ class Api:
         fields = [Field("S", (system.states.size,), "The state."), *self.estimator.fields(system)]
         for formula in (system.process, *system.sensors) if system.settings.dense else ():
             doc = f"The covariance of the noise that is added in {formula.name}."
-            fields.append(
-                Field(written_noise_field(system, formula), (formula.outputs.freedom,) * 2, doc)
-            )
+            square = (formula.outputs.freedom,) * 2
+            fields.append(Field(written_noise_field(system, formula), square, doc))
         fields += [
             Field("noise", (max(len(system.noises), 1),), "The number of each noise source."),
             Field("residual", longest, "The last innovations, made independent of each other."),
-            Field(
-                "precision", longest, "Their inverse variances; zero where nothing was measured."
-            ),
+            Field("precision", longest, "Their inverse variances; zero if not measured."),
         ]
         if system.settings.gate is not None:
-            fields.append(
-                Field("rejections", (len(system.sensors),), "Outliers in a row, by sensor.")
-            )
+            doc = "Outliers in a row, by sensor."
+            fields.append(Field("rejections", (len(system.sensors),), doc))
         return tuple(fields)
 
     def array(self, *shape: int) -> MemRefType:
@@ -106,9 +102,8 @@ class Api:
     @staticmethod
     def call(step: Step, name: str, *arguments: Value, status: bool = True) -> list[Value]:
         """Call another function of the filter."""
-        return step.builder.call(
-            f"filter{name}", [*step.fields.values(), *arguments], [i32] * status
-        )
+        operands = [*step.fields.values(), *arguments]
+        return step.builder.call(f"filter{name}", operands, [i32] if status else [])
 
     def extras(self, formula: Formula) -> Parameters:
         def parameter(extra: Variable) -> tuple[Parameter, Attribute]:
@@ -152,10 +147,7 @@ class Api:
         row = Parameter("row", "A COVARIANCE_ enumerator."), INDEX
         source = Parameter("source", "A NOISE_ enumerator."), INDEX
 
-        doc = (
-            "Starts the filter. If the arguments are not valid, "
-            "it starts from zero with variance 1."
-        )
+        doc = "Starts the filter. If the arguments are invalid, it starts from 0 with variance 1."
         self.function("Init", Signature(doc, rate="seldom"), [state, covariance], self._init)
         self._predict()
         for sensor in system.sensors:
@@ -173,10 +165,7 @@ class Api:
         doc, value = "Changes the number of a noise source.", Parameter("value", "Not negative.")
         self.function("SetNoise", Signature(doc), [source, (value, self.real)], self._set_noise)
         if system.settings.gate is not None:
-            doc = (
-                "Widens the covariance along a correction, "
-                "so that a filter that was too sure catches up."
-            )
+            doc = "Widens the covariance along a correction, so that a filter too sure catches up."
             jump = Parameter("correction"), self.array(freedom)
             self.function("Widen", Signature(doc, rate="seldom", public=False), [jump], self._widen)
         self.estimator.extend(self)
@@ -195,9 +184,8 @@ class Api:
                 raise RuntimeError("predict never calls step.accept")
             return step.status
 
-        signature = Signature(
-            f"Moves the estimate one step on, by {formula.name}.", rate="every step"
-        )
+        doc = f"Moves the estimate one step on, by {formula.name}."
+        signature = Signature(doc, rate="every step")
         self.function("Predict", signature, self.extras(formula), body, formula)
 
     def _update(self, formula: Formula) -> None:
@@ -212,9 +200,8 @@ class Api:
             if step.forced.constant != 0:
                 with step.builder.when(step.forced):
                     jump = step.builder.allocate(step.space.freedom).named("correction")
-                    Matrix.row_of(
-                        step.builder, step.space.minus(step.load_state(), step.state)
-                    ).store(jump)
+                    offset = step.space.minus(step.load_state(), step.state)
+                    Matrix.row_of(step.builder, offset).store(jump)
                     self.call(step, "Widen", jump, status=False)
             return step.status
 
@@ -222,40 +209,31 @@ class Api:
         extent = "MEASURE_DIMENSION" if only else f"MEASURE_DIMENSION_{formula.name}"
         readings = Parameter("Z", "The readings. NaN marks one that was not measured.", (extent,))
         parameters = [(readings, self.array(formula.outputs.size)), *self.extras(formula)]
-        signature = Signature(
-            f"Corrects the estimate with the readings of {formula.name}.", rate="every step"
-        )
-        self.function(
-            "Update" if only else f"Update_{formula.name}", signature, parameters, body, formula
-        )
+        doc = f"Corrects the estimate with the readings of {formula.name}."
+        full_name, signature = f"Update_{formula.name}", Signature(doc, rate="every step")
+        self.function("Update" if only else full_name, signature, parameters, body, formula)
+
+        def forward(step: Step, *arguments: Value) -> Value:
+            return self.call(step, "Update", *arguments)[0]
+
         if only:
-            self.function(
-                f"Update_{formula.name}",
-                Signature("The same, under the name that it has when there are several sensors."),
-                parameters,
-                lambda step, *arguments: self.call(step, "Update", *arguments)[0],
-                formula,
-            )
+            doc = "The same, under the name that it has when there are several sensors."
+            self.function(full_name, Signature(doc), parameters, forward, formula)
 
     def _init(self, step: Step, state: Value, covariance: Value) -> Value:
         builder, system = step.builder, self.system
-        values = [
-            representable(builder, noise.value, system.op) for noise in system.noises.values()
-        ]
+        values = [representable(builder, n.value, system.op) for n in system.noises.values()]
         for name, value in zip(system.noises, values, strict=True):
             if (value.constant or 0) > largest_variance(builder):
-                raise error(
-                    f"the variance of '{name}' is too large for {builder.real}", span_of(system.op)
-                )
+                message = f"the variance of '{name}' is too large for {builder.real}"
+                raise error(message, span_of(system.op))
         Matrix.row_of(builder, values or [0]).store(step.fields["noise"])
         for field in self.fields:
             if field.name in ("residual", "precision", "rejections"):
                 Matrix.from_entries(builder, 1, field.shape[0], {}).store(step.fields[field.name])
         for formula in (system.process, *system.sensors) if system.settings.dense else ():
-            size, diagonal = (
-                formula.outputs.freedom,
-                {(r, r): values[s.index] for s, r in formula.absorbed},
-            )
+            size = formula.outputs.freedom
+            diagonal = {(row, row): values[source.index] for source, row in formula.absorbed}
             written = Matrix.from_entries(builder, size, size, diagonal, symmetric=True)
             written.store(step.fields[written_noise_field(system, formula)])
         self.estimator.initialize(step)
@@ -271,9 +249,8 @@ class Api:
         return status
 
     def _given_state(self, step: Step, memory: Value) -> list[Value]:
-        state = step.space.project(
-            [step.builder.load(memory, i).named(n) for i, n in enumerate(step.space.labels)]
-        )
+        given = [step.builder.load(memory, i).named(n) for i, n in enumerate(step.space.labels)]
+        state = step.space.project(given)
         step.require(step.builder.finite(state), Status.BAD_ARGUMENT)
         return state
 
@@ -299,11 +276,8 @@ class Api:
         return builder.select(inside, variance, float("nan"))
 
     def _innovation(self, step: Step) -> Value:
-        builder, residual, precision = (
-            step.builder,
-            step.fields["residual"],
-            step.fields["precision"],
-        )
+        builder = step.builder
+        residual, precision = step.fields["residual"], step.fields["precision"]
 
         def add(index: Value, total: Value) -> list[Value]:
             y = builder.load(residual, index).named("residual")
@@ -315,23 +289,19 @@ class Api:
     def _set_noise(self, step: Step, source: Value, value: Value) -> Value:
         builder, system = step.builder, self.system
         known = (source >= 0) & (source < len(system.noises))
-        step.require(
-            known & (value >= 0) & (value <= largest_variance(builder)), Status.BAD_ARGUMENT
-        )
+        in_range = (value >= 0) & (value <= largest_variance(builder))
+        step.require(known & in_range, Status.BAD_ARGUMENT)
         builder.store(value, step.fields["noise"], source)
         for formula in (system.process, *system.sensors):
             for absorbed, row in formula.absorbed:
                 with builder.when(source.equals(absorbed.index)):
-                    builder.store(
-                        value, step.fields[written_noise_field(system, formula)], row, row
-                    )
+                    written = step.fields[written_noise_field(system, formula)]
+                    builder.store(value, written, row, row)
         return step.status
 
     def _widen(self, step: Step, correction: Value) -> None:
         size = step.space.freedom
-        jump, memory = (
-            Matrix.load(correction, 1, size),
-            step.builder.allocate(size, size).named("widened"),
-        )
+        jump = Matrix.load(correction, 1, size)
+        memory = step.builder.allocate(size, size).named("widened")
         self.estimator.covariance(step).plus_product(jump.T, jump).store(memory)
         self.call(step, "Reset", step.fields["S"], memory)

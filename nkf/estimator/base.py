@@ -119,9 +119,7 @@ class Estimator(ModulePass):
 
     def refuse_dense(self, system: System) -> None:
         if system.settings.dense:
-            message = (
-                f"the {self.title} does not work from a matrix P, so --dense has none to offer"
-            )
+            message = f"the {self.title} does not work from a matrix P, as --dense would need"
             raise error(message, span_of(system.op), "set the covariance with filterReset instead")
 
     def apply(self, ctx: Context, op: ModuleOp) -> None:
@@ -129,9 +127,8 @@ class Estimator(ModulePass):
 
         systems = [inner for inner in op.ops if isinstance(inner, physics.SystemOp)]
         if len(systems) != 1:
-            raise error(
-                f"'{self.name}' needs one physics.system", span_of(op), "run nkf-select first"
-            )
+            message = f"'{self.name}' needs one physics.system"
+            raise error(message, span_of(op), "run nkf-select first")
         system = System(systems[0])
         self.check(system)
         Api(op, system, self).build()

@@ -160,9 +160,8 @@ class Model:
     def __call__(self, state: Sequence[Value], noise: Sequence[Value] | None = None) -> list[Value]:
         """The next state or the readings, for one value of each noise source or for no noise."""
         arguments = [*state, *self.extras, *(self._no_noise() if noise is None else noise)]
-        return self.builder.call(
-            self._function(), arguments, [self.builder.real] * self.outputs.size
-        )
+        kinds = [self.builder.real] * self.outputs.size
+        return self.builder.call(self._function(), arguments, kinds)
 
     def variances(self, state: Sequence[Value]) -> list[Value]:
         """The variance of each noise source."""
@@ -249,9 +248,8 @@ class Model:
             values |= {source.op.result: builder.constant(0) for source, _ in formula.absorbed}
             return formulas.evaluate(builder, formula.results, values)
 
-        return self._define(
-            f"model.{formula.name}", self._argument_names(), self.outputs.labels, body
-        )
+        names = self._argument_names()
+        return self._define(f"model.{formula.name}", names, self.outputs.labels, body)
 
     def _offset_function(self) -> str:
         """`g(states, extras, noise, offsets, reference) -> offsets of the outputs`"""
@@ -260,10 +258,8 @@ class Model:
         count = len(names)
 
         def body(builder: Builder, arguments: list[Value]) -> list[Value]:
-            offset, reference = (
-                arguments[count : count + states.freedom],
-                arguments[count + states.freedom :],
-            )
+            offset = arguments[count : count + states.freedom]
+            reference = arguments[count + states.freedom :]
             for part in states.parts:
                 if part.manifold is None:
                     offset[part.freedoms] = [builder.constant(0)] * len(offset[part.freedoms])
@@ -272,9 +268,8 @@ class Model:
             outputs = builder.call(function, moved + arguments[states.size : count], kinds)
             return self.outputs.minus(outputs, reference)
 
-        names += [f"d{label}" for label in states.freedom_labels] + [
-            "reference"
-        ] * self.outputs.size
+        names += [f"d{label}" for label in states.freedom_labels]
+        names += ["reference"] * self.outputs.size
         return self._define(f"{function}.offset", names, self.outputs.freedom_labels, body)
 
     def _define(

@@ -40,9 +40,8 @@ def broken_plugin(name: str, module: str, fault: BaseException) -> NkfError:
 
 def _load(name: str) -> type[Estimator]:
     # If two packages claim a name, nkf's own comes first.
-    found = sorted(
-        entry_points(group=GROUP, name=name), key=lambda e: not e.module.startswith("nkf.")
-    )
+    claims = entry_points(group=GROUP, name=name)
+    found = sorted(claims, key=lambda claim: not claim.module.startswith("nkf."))
     if not found:
         names = estimator_names()
         help = f"{did_you_mean(name, names) or ''} the estimators are {listed(names, 50)}".strip()
@@ -96,6 +95,5 @@ def describe_estimator(name: str) -> str:
     """Its name, its options with their defaults, and its docstring."""
     kind = _load(name)
     options = " ".join(f"{f.name}={f.default}" for f in dataclasses.fields(kind) if f.init)
-    return (
-        f"{name}  {options}".rstrip() + "\n" + textwrap.indent(inspect.getdoc(kind) or "", "    ")
-    )
+    doc = textwrap.indent(inspect.getdoc(kind) or "", "    ")
+    return f"{name}  {options}".rstrip() + f"\n{doc}"

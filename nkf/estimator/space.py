@@ -55,12 +55,10 @@ class Space:
         component = freedom = 0
         for op, variable in zip(ops, self.variables, strict=True):
             jumps = op.is_kind("angle") and any(c in jumping for c in op.components)
-            ends = component + variable.size, freedom + variable.freedom
-            part = _Part(
-                slice(component, ends[0]), slice(freedom, ends[1]), op.find_manifold(), jumps
-            )
-            self.parts.append(part)
-            component, freedom = ends
+            components = slice(component, component + variable.size)
+            freedoms = slice(freedom, freedom + variable.freedom)
+            self.parts.append(_Part(components, freedoms, op.find_manifold(), jumps))
+            component, freedom = components.stop, freedoms.stop
 
     @property
     def is_flat(self) -> bool:
@@ -103,8 +101,6 @@ class Space:
         point = list(numbers)
         for part in self.parts:
             if part.manifold is not None:
-                here = numbers[part.components]
-                point[part.components] = evaluate_region(
-                    here[0].builder, part.manifold.project, here
-                )
+                here, region = numbers[part.components], part.manifold.project
+                point[part.components] = evaluate_region(here[0].builder, region, here)
         return point

@@ -67,9 +67,8 @@ class Step:
         size = self.space.freedom
         if "P" not in self.fields:
             raise LookupError("there is no field P; include super().fields(system) in your fields")
-        return Matrix.load(self.fields["P"], size, size, Structure.SYMMETRIC).named(
-            "P", "rows", "columns"
-        )
+        covariance = Matrix.load(self.fields["P"], size, size, Structure.SYMMETRIC)
+        return covariance.named("P", "rows", "columns")
 
     def store_covariance(self, covariance: Matrix) -> None:
         """Write the field `P`."""
@@ -170,9 +169,8 @@ class Prediction(ModelStep):
         builder, otherwise = self.builder, super()._cause()
         if self.step is None:
             return otherwise
-        return builder.select(
-            builder.finite([self.step]), otherwise, builder.status(Status.BAD_STEP)
-        )
+        has_step = builder.finite([self.step])
+        return builder.select(has_step, otherwise, builder.status(Status.BAD_STEP))
 
     def accept(self, state: Sequence[Value], finite: Value | None = None) -> None:
         """Store the new state, unless it is not finite or `finite` is false."""
@@ -266,14 +264,12 @@ class Correction(ModelStep):
         self.section(f"Reject an outlier, but no more than {PATIENCE} in a row")
         weighted = [y * precision for y, precision in zip(residuals, precisions, strict=True)]
         statistic = builder.dot(residuals, weighted).named("statistic")
-        count = builder.dot(
-            [builder.select(flag, 1, 0) for flag in self.measured], [1] * len(weighted)
-        )
-        limit = builder.constant(chi_squared_quantile(probability, len(weighted)))
-        for freedom in range(len(weighted) - 1, 0, -1):
-            limit = builder.select(
-                count <= freedom, chi_squared_quantile(probability, freedom), limit
-            )
+        flags = [builder.select(flag, 1, 0) for flag in self.measured]
+        count = builder.dot(flags, [1] * len(flags))
+        limit = builder.constant(chi_squared_quantile(probability, len(flags)))
+        for freedom in range(len(flags) - 1, 0, -1):
+            quantile = chi_squared_quantile(probability, freedom)
+            limit = builder.select(count <= freedom, quantile, limit)
         outlier = (statistic > limit.named("limit")).named("outlier")
         sensor = self.system.sensors.index(self.formula)
         rejections = builder.load(counters, sensor).named("rejections")

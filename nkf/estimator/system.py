@@ -24,9 +24,8 @@ class System:
 
     def __init__(self, op: physics.SystemOp) -> None:
         self.op = op
-        self.settings = (
-            Settings() if op.settings is None else from_attribute(Settings, op.settings, op)
-        )
+        given = op.settings
+        self.settings = Settings() if given is None else from_attribute(Settings, given, op)
         check_settings(self.settings)
         if op.process.definitions(physics.RateOp):
             raise error(

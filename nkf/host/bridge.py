@@ -35,6 +35,7 @@ def write_bridge(interface: Interface) -> dict[str, str]:
         f"    case {index}: return (int){_call(function, model)};"
         for index, (function, model) in enumerate(zip(functions, models, strict=True))
     ]
+    readings = ", ".join(str(width(model.readings)) for model in models)
     lines = [
         f'#include "{names.prefix}.h"',
         f"typedef {names.structure} host_filter;",
@@ -44,10 +45,7 @@ def write_bridge(interface: Interface) -> dict[str, str]:
         f"#define HOST_FREEDOM {names.constant('COVARIANCE_DIMENSION')}",
         f"#define HOST_MODELS {len(models)}",
         f"static const int host_starts[] = {{{', '.join(map(str, starts))}}};",
-        (
-            "static const int host_readings[] = "
-            f"{{{', '.join(str(width(m.readings)) for m in models)}}};"
-        ),
+        f"static const int host_readings[] = {{{readings}}};",
         "int host_step(host_filter *filter, int model, const double *arguments)",
         "{",
         f"    host_real a[{starts[-1]}];",

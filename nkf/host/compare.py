@@ -12,6 +12,7 @@ import numpy as np
 
 from nkf.description import freedom_labels
 from nkf.diagnostics import NkfError, UsageError
+from nkf.host import plots
 from nkf.host.library import Array, Library
 from nkf.host.probe import Probe
 from nkf.host.progress import Progress
@@ -59,9 +60,8 @@ def _cases(
         with open_rows(source, probe.interface, setup.extras, options.mapping) as log:
             return [log.whole()]
     random = np.random.default_rng(source.seed)
-    inputs = read_inputs(
-        probe, setup, source.inputs, options.mapping, (source.steps - 1) * source.dt
-    )
+    duration = (source.steps - 1) * source.dt
+    inputs = read_inputs(probe, setup, source.inputs, options.mapping, duration)
     # The truth starts where the filter's own prior says that it might.
     offsets = random.standard_normal((source.runs, len(setup.variances))) * np.sqrt(setup.variances)
     starts = probe.plus(np.tile(setup.state, (source.runs, 1)), offsets)
@@ -96,55 +96,44 @@ def _replay(
     columns = np.flatnonzero(np.isfinite(errors).any(axis=0))
     known = np.isfinite(errors[:, columns]).all(axis=1)
     if len(columns) and known.any():
-        error, covariance = (
-            errors[known][:, columns],
-            trace.covariances[known][:, columns][:, :, columns],
-        )
-        outcome.nees.append(
-            np.einsum("ki,kij,kj->k", error, inverse(covariance), error) / len(columns)
-        )
+        error = errors[np.ix_(known, columns)]
+        weights = inverse(trace.covariances[np.ix_(known, columns, columns)])
+        outcome.nees.append(np.einsum("ki,kij,kj->k", error, weights, error) / len(columns))
         outcome.nees_freedom = len(columns)
 
 
 def _independent_samples(series: Array) -> float:
     """How many independent values a run's NEES is worth, as errors linger from row to row."""
-    centred = (
-        series
-        - series.mean(axis=1, keepdims=True) * (len(series) == 1)
-        - series.mean() * (len(series) > 1)
-    )
-    spectrum = np.abs(np.fft.rfft(centred, 2 * series.shape[1])) ** 2
-    lagged = np.fft.irfft(spectrum.mean(axis=0))[1 : series.shape[1]] / max(
-        float((centred**2).sum(axis=1).mean()), 1e-300
-    )
+    centred, length = series - series.mean(), series.shape[1]
+    spectrum = np.abs(np.fft.rfft(centred, 2 * length)) ** 2
+    autocovariance = np.fft.irfft(spectrum.mean(axis=0))[:length]
+    lagged = autocovariance[1:] / max(float(autocovariance[0]), 1e-300)
     positive = lagged[: int(np.argmax(np.append(lagged, 0) <= 0))]
     return series.size / (1 + 2 * float(positive.sum()))
 
 
+def _judged(name: str, ratio: float | None, freedom: float) -> dict[str, Any]:
+    if ratio is None:
+        return dict.fromkeys((name, f"{name}_bounds", f"{name}_verdict"))
+    bounds = chi_squared_bounds(freedom)
+    return {name: ratio, f"{name}_bounds": bounds, f"{name}_verdict": verdict(ratio, bounds)}
+
+
 def _row(outcome: Outcome) -> dict[str, Any]:
     summary, calls = outcome.summary.as_json(), outcome.summary.calls
-    freedom = sum(sensor.freedom for sensor in calls)
-    row: dict[str, Any] = {
+    readings = sum(sensor.freedom for sensor in calls)
+    nis = sum(sensor.statistic for sensor in calls) / readings if readings else None
+    nees, samples = None, 0.0
+    if outcome.nees:
+        series = np.nan_to_num(np.array(outcome.nees), nan=1e100, posinf=1e100).clip(max=1e100)
+        nees, samples = float(series.mean()), _independent_samples(series)
+    models = [summary["process"], *summary["sensors"].values()]
+    return {
         "estimator": outcome.estimator,
         "precision": outcome.precision,
         "rmse": summary["rmse"],
-    }
-    statistics = {
-        "nis": (sum(sensor.statistic for sensor in calls) / freedom, freedom) if freedom else None,
-        "nees": None,
-    }
-    if outcome.nees:
-        series = np.nan_to_num(np.array(outcome.nees), nan=1e100, posinf=1e100).clip(max=1e100)
-        statistics["nees"] = (
-            float(series.mean()),
-            outcome.nees_freedom * _independent_samples(series),
-        )
-    for name, measured in statistics.items():
-        bounds = measured and chi_squared_bounds(measured[1])
-        judged = measured and bounds and verdict(measured[0], bounds)
-        row |= {name: measured and measured[0], f"{name}_bounds": bounds, f"{name}_verdict": judged}
-    models = [summary["process"], *summary["sensors"].values()]
-    return row | {
+        **_judged("nis", nis, readings),
+        **_judged("nees", nees, outcome.nees_freedom * samples),
         "failures": sum(model["failed"] for model in models),
         "rejected": sum(model["rejected"] for model in models),
         "microseconds": outcome.seconds * 1e6,
@@ -181,9 +170,7 @@ def compare(
     plot: Path | None = None,
 ) -> dict[str, Any]:
     if plot is not None:
-        from nkf.host.plots import check_can_draw
-
-        check_can_draw(plot)
+        plots.check_can_draw(plot)
     probe = Probe(project, warn=True)
     setup = options.setup(probe.interface)
     cases = _cases(probe, setup, options, source)
@@ -195,28 +182,18 @@ def compare(
             variant = project.with_options(estimator=estimator, precision=precision)
             try:
                 library = Library(variant.lower())
-                outcome = Outcome(
-                    estimator,
-                    precision,
-                    Summary(library.interface),
-                    not variant.estimator.exact_when_linear,
-                )
+                is_random = not variant.estimator.exact_when_linear
+                outcome = Outcome(estimator, precision, Summary(library.interface), is_random)
                 for run, rows in enumerate(cases):
-                    progress.update(
-                        (index + run / len(cases)) / len(variants), f"{estimator} {precision}"
-                    )
+                    done = (index + run / len(cases)) / len(variants)
+                    progress.update(done, f"{estimator} {precision}")
                     _replay(outcome, library, probe, setup, rows, run + 1)
                 outcomes.append(outcome)
             except UsageError:
                 raise
             except NkfError as fault:
-                refusals.append(
-                    {
-                        "estimator": estimator,
-                        "precision": precision,
-                        "reason": fault.diagnostics[0].message,
-                    }
-                )
+                reason = fault.diagnostics[0].message
+                refusals.append({"estimator": estimator, "precision": precision, "reason": reason})
     by_variant = {(outcome.estimator, outcome.precision): outcome for outcome in outcomes}
     single_precision = [
         _judge_single_precision(probe, double, by_variant[name, "f32"])
@@ -225,11 +202,8 @@ def compare(
         if precision == "f64" and (name, "f32") in by_variant and not double.is_random
     ]
     if plot is not None and outcomes:
-        from nkf.host.plots import draw_comparison
-
-        draw_comparison(
-            plot, probe, cases, {f"{o.estimator} {o.precision}": o.states for o in outcomes}
-        )
+        estimates = {f"{o.estimator} {o.precision}": o.states for o in outcomes}
+        plots.draw_comparison(plot, probe, cases, estimates)
     return {
         "runs": len(cases),
         "rows": len(cases[0]),

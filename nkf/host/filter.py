@@ -115,16 +115,13 @@ class Filter:
     def init(self, state: ArrayLike, covariance: ArrayLike) -> None:
         """Start again, keeping the noise. `covariance` is a matrix, a diagonal or one variance."""
         size, matrix = self._library.freedom, np.asarray(covariance, float)
-        if matrix.ndim < 2:
-            matrix = np.diag(
-                np.full(size, matrix)
-                if matrix.ndim == 0
-                else _shaped(matrix, (size,), "the variances")
-            )
-        start = (
-            _shaped(state, (self._library.size,), "the state"),
-            _shaped(matrix, (size, size), "the covariance"),
-        )
+        if matrix.ndim == 0:
+            matrix = matrix * np.eye(size)
+        elif matrix.ndim == 1:
+            matrix = np.diag(_shaped(matrix, (size,), "the variances"))
+        state = _shaped(state, (self._library.size,), "the state")
+        start = state, _shaped(matrix, (size, size), "the covariance")
+        # Reset leaves the filter as it was if it refuses them, which Init would not.
         if self._library.call("Reset", *start) is not Status.OK:
             raise ValueError(
                 "the state must be finite, and the covariance one that this estimator can hold"
@@ -147,16 +144,14 @@ class Filter:
         def value(extra: Variable) -> Array:
             if extra.name not in given and not extra.unused:
                 raise TypeError(f"'{model.name}' needs the extra '{extra.name}'")
-            return _shaped(
-                given.get(extra.name, np.zeros(extra.size)), (extra.size,), f"'{extra.name}'"
-            )
+            numbers = given.get(extra.name, np.zeros(extra.size))
+            return _shaped(numbers, (extra.size,), f"'{extra.name}'")
 
         return [value(extra) for extra in model.extras]
 
     def predict(self, /, **extras: ArrayLike) -> Status:
-        return self._library.step(
-            0, np.concatenate([[], *self._extras(self._interface.process, extras)])
-        )
+        values = self._extras(self._interface.process, extras)
+        return self._library.step(0, np.concatenate([[], *values]))
 
     def update(
         self, readings: ArrayLike, sensor: str | None = None, /, **extras: ArrayLike
@@ -167,10 +162,9 @@ class Filter:
         if sensor not in names:
             raise TypeError(f"name the sensor, as one of {names}")
         z = _shaped(readings, (len(self.sensors[sensor]),), "the readings")
-        model = self._interface.sensors[names.index(sensor)]
-        return self._library.step(
-            1 + names.index(sensor), np.concatenate([z, *self._extras(model, extras)])
-        )
+        index = names.index(sensor)
+        values = self._extras(self._interface.sensors[index], extras)
+        return self._library.step(1 + index, np.concatenate([z, *values]))
 
     def replay(
         self, times: ArrayLike, columns: Mapping[str, ArrayLike], smooth: bool = False

@@ -6,9 +6,8 @@ import re
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from xdsl.dialects import arith, func, math, scf
 from xdsl.dialects.builtin import IntegerAttr, ModuleOp
@@ -52,9 +51,8 @@ def _count(block: Block, outer_trips: int = 1) -> Counter[str]:
     total: Counter[str] = Counter()
     for op in block.ops:
         if isinstance(op, scf.IfOp):
-            total += max(
-                (_count(b, outer_trips) for r in op.regions for b in r.blocks), key=Counter.total
-            )
+            sides = [_count(side, outer_trips) for region in op.regions for side in region.blocks]
+            total += max(sides, key=Counter.total)
         elif isinstance(op, scf.ForOp):
             trips = _integer(op.ub) or (outer_trips + 1) // 2
             total += Counter({kind: n * trips for kind, n in _count(op.body.block, trips).items()})
@@ -67,9 +65,8 @@ def _count(block: Block, outer_trips: int = 1) -> Counter[str]:
             total["additions"] += isinstance(op, arith.AddfOp | arith.SubfOp | math.FmaOp)
             total["multiplications"] += isinstance(op, arith.MulfOp | math.FmaOp)
             total["divisions"] += isinstance(op, arith.DivfOp)
-            total["functions"] += op.dialect_name() == "math" and not isinstance(
-                op, math.FmaOp | math.AbsFOp
-            )
+            is_instruction = isinstance(op, math.FmaOp | math.AbsFOp)
+            total["functions"] += op.dialect_name() == "math" and not is_instruction
     return total
 
 
@@ -94,64 +91,45 @@ def operations(module: ModuleOp, interface: Interface) -> dict[str, dict[str, in
 
 def _deepest_stack(graph: str, root: str) -> int:
     """From GCC's call graph. It cannot see inside the C library."""
-    frames = {
-        n: int(size)
-        for n, size in re.findall(r'node: \{ title: "([^"]+)" label: "[^"]*?(\d+) bytes', graph)
-    }
+    nodes = re.findall(r'node: \{ title: "([^"]+)" label: "[^"]*?(\d+) bytes', graph)
     calls = re.findall(r'edge: \{ sourcename: "([^"]+)" targetname: "([^"]+)"', graph)
+    frames = {name: int(size) for name, size in nodes}
 
     def depth(name: str) -> int:
-        return frames.get(name, 0) + max(
-            (depth(b) for b in {b for a, b in calls if a == name}), default=0
-        )
+        callees = {callee for caller, callee in calls if caller == name}
+        return frames.get(name, 0) + max(map(depth, callees), default=0)
 
     return depth(root)
 
 
-def cross_compile(module: ModuleOp, interface: Interface) -> dict[str, dict[str, Any]]:
+def _measure(
+    tools: str, machine: list[str], files: Mapping[str, str], roots: list[str]
+) -> dict[str, int]:
+    gcc = [f"{tools}gcc", *machine, "-std=c99", "-O2"]
+    sections = ["-ffunction-sections", "-fdata-sections"]
+    layout = ["-nostartfiles", "-Wl,--gc-sections,--defsym=__flash_size=0x10000000"]
+    keep = [f"-Wl,--entry={roots[0]}", *(f"-Wl,--undefined={root}" for root in roots)]
+    with tempfile.TemporaryDirectory(prefix="nkf-") as name:
+        folder = Path(name)
+        (source,) = write_sources(folder, files)
+        run_tool([*gcc, *sections, "-fcallgraph-info=su", "-c", source, "-o", "f.o"], folder)
+        run_tool([*gcc, *layout, *keep, "f.o", "-lm", "-o", "f.elf"], folder)
+        text, data = run_tool([f"{tools}size", "f.elf"], folder).splitlines()[1].split()[:2]
+        graph = (folder / "f.ci").read_text(errors="replace")
+    stack = max(_deepest_stack(graph, root) for root in roots)
+    return {"flash": int(text) + int(data), "stack": stack}
+
+
+def cross_compile(module: ModuleOp, interface: Interface) -> dict[str, dict[str, int]]:
     """Flash with everything that init, predict and the updates link, and their stack, at -O2."""
-    names, found = ApiNames(interface), {}
+    names, files, found = ApiNames(interface), write_files(module), {}
     roots = [names.function(symbol) for symbol in ("filterInit", *steps_of(interface).values())]
     for target, (tools, machine) in _TARGETS.items():
         if not shutil.which(f"{tools}gcc"):
             continue
-        with tempfile.TemporaryDirectory(prefix="nkf-") as name:
-            folder, gcc = Path(name), [f"{tools}gcc", *machine, "-std=c99", "-O2"]
-            (source,) = write_sources(folder, write_files(module))
-            try:
-                run_tool(
-                    [
-                        *gcc,
-                        "-ffunction-sections",
-                        "-fdata-sections",
-                        "-fcallgraph-info=su",
-                        "-c",
-                        source,
-                        "-o",
-                        "f.o",
-                    ],
-                    folder,
-                )
-                keep = [f"-Wl,--undefined={root}" for root in roots]
-                layout = [
-                    "-Wl,--gc-sections,--defsym=__flash_size=0x10000000",
-                    f"-Wl,--entry={roots[0]}",
-                ]
-                run_tool(
-                    [*gcc, "-nostartfiles", *layout, *keep, "f.o", "-lm", "-o", "f.elf"], folder
-                )
-                text, data = run_tool([f"{tools}size", "f.elf"], folder).splitlines()[1].split()[:2]
-            except NkfError as fault:
-                warn(
-                    f"cannot measure for {target}: {fault.diagnostics[0].message}",
-                    None,
-                    None,
-                    *fault.diagnostics[0].notes[:2],
-                )
-                continue
-            graph = (folder / "f.ci").read_text(errors="replace")
-            found[target] = {
-                "flash": int(text) + int(data),
-                "stack": max(_deepest_stack(graph, r) for r in roots),
-            }
+        try:
+            found[target] = _measure(tools, machine, files, roots)
+        except NkfError as fault:
+            cause = fault.diagnostics[0]
+            warn(f"cannot measure for {target}: {cause.message}", None, None, *cause.notes[:2])
     return found

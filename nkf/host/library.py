@@ -121,10 +121,8 @@ class Library:
 
     def replay(self, steps: Array, arguments: Array, *wanted: str) -> Trace:
         """Run the row loop. `wanted` names the fields of `Trace` to fill, besides the first two."""
-        steps, arguments = (
-            np.ascontiguousarray(steps, float),
-            np.ascontiguousarray(arguments, float),
-        )
+        steps = np.ascontiguousarray(steps, float)
+        arguments = np.ascontiguousarray(arguments, float)
         rows, sensors, n, f = len(steps), len(self.interface.sensors), self.size, self.freedom
         assert arguments.shape == (rows, self.starts[-1])
         longest = max(sum(z.freedom for z in s.readings) for s in self.interface.sensors)
@@ -150,9 +148,8 @@ class Library:
         """Call `filter<name>(self, in, out)` on each row, as `host_map` describes."""
         rows, out = np.array(rows, np.float64, order="C"), np.empty((len(rows), out_width))
         sizes = (_pointer(rows), rows.shape[1], _pointer(out), out_width, fed_back)
-        self._run(
-            self._c.host_map, self.function(name), self._self, ctypes.c_long(len(rows)), *sizes
-        )
+        count = ctypes.c_long(len(rows))
+        self._run(self._c.host_map, self.function(name), self._self, count, *sizes)
         return out
 
     def format_rows(self, origin: int, times: Array, values: Array) -> bytes:
@@ -160,12 +157,7 @@ class Library:
         times, values = np.ascontiguousarray(times, float), np.ascontiguousarray(values, float)
         text = np.empty(32 * len(times) * (values.shape[1] + 2), np.uint8)
         digits = 9 if self.real is np.float32 else 17
-        rows = (
-            ctypes.c_long(len(times)),
-            ctypes.c_longlong(origin),
-            _pointer(times),
-            _pointer(values),
-        )
-        return text[
-            : self._c.host_write_rows(_pointer(text), *rows, values.shape[1], digits)
-        ].tobytes()
+        clock = ctypes.c_long(len(times)), ctypes.c_longlong(origin), _pointer(times)
+        numbers = _pointer(values), values.shape[1], digits
+        length = self._c.host_write_rows(_pointer(text), *clock, *numbers)
+        return text[:length].tobytes()

@@ -37,10 +37,8 @@ def _trial(
     """The blind directions along one noise-free path, or None if the model has no value on it."""
     size = probe.library.freedom
     count = min(max(40, 3 * size), 200)
-    columns = _extras(probe, count, random, signed)
-    rows = RowMaker(probe.interface, setup.extras).make(
-        np.arange(count, dtype=np.float64) * dt, np.full(count, dt), columns
-    )
+    step, columns = np.full(count, dt), _extras(probe, count, random, signed)
+    rows = RowMaker(probe.interface, setup.extras).make(np.cumsum(step), step, columns)
     states = np.tile(probe.plus(setup.state[None], random.uniform(0.2, 0.9, (1, size))), (count, 1))
     extras = probe.extras(0, rows.arguments)
     states[1:] = probe.evaluate(0, states[1:], extras[1:], chained=True)
@@ -55,9 +53,8 @@ def _trial(
         if not (np.isfinite(sensitivity).all() and np.abs(flow).max() < 1e6):
             break
         lengths = np.linalg.norm(sensitivity, axis=1, keepdims=True)
-        seen = np.linalg.qr(
-            np.vstack([seen, sensitivity / np.where(lengths > 0, lengths, 1) @ flow]), mode="r"
-        )
+        directions = sensitivity / np.where(lengths > 0, lengths, 1)
+        seen = np.linalg.qr(np.vstack([seen, directions @ flow]), mode="r")
         flow, used = transition @ flow, used + 1
     if used < min(count - 1, size + 1):
         return None

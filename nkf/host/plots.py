@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import importlib.util
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from nkf.host.probe import Probe
 from nkf.host.rows import Rows
 from nkf.host.summary import errors, slices
 
+_Shown = TypeVar("_Shown")
 _MOST_PANELS = 36
 _MOST_POINTS = 6000
 _ESTIMATE, _TRUTH, _READINGS = "#0072b2", "#111111", ("#e69f00", "#cc79a7", "#009e73")
@@ -76,53 +77,50 @@ def _angle_deviations(quaternions: Array, variances: Array) -> Array:
     return np.minimum(np.degrees(np.sqrt(np.column_stack(spread))), 90)
 
 
+def _state_panels(
+    variable: Variable, estimate: Array, truth: Array, variances: Array | None
+) -> list[_Panel]:
+    curves = zip(_shown(variable, estimate), _shown(variable, truth), strict=True)
+    panels = [
+        _Panel(label, curve, truth=true_curve, period=period)
+        for (label, curve, period), (_, true_curve, _) in curves
+    ]
+    if variances is None:
+        return panels
+    is_turn = variable.kind == "orientation"
+    deviations = _angle_deviations(estimate, variances) if is_turn else np.sqrt(np.abs(variances))
+    for panel, deviation in zip(panels, deviations.T, strict=True):
+        panel.deviation = deviation
+    if is_turn and np.isfinite(truth).any():
+        # Beside whole turns, an error of a degree would not show.
+        error = errors((variable,), estimate, truth)[variable.name]
+        panels.append(_Panel(f"{variable.name} error [deg]", np.degrees(error)))
+    return panels
+
+
+def _add_readings(panels: list[_Panel], variable: Variable, expected: Array, read: Array) -> None:
+    """A reading of a state itself goes on that state's panel, and any other gets its own."""
+    curves = zip(_shown(variable, expected), _shown(variable, read), strict=True)
+    for (label, curve, period), (_, readings, _) in curves:
+        if not np.isfinite(readings).any():
+            continue
+        same = (panel for panel in panels if curve.any() and np.array_equal(panel.estimate, curve))
+        if (home := next(same, None)) is None:
+            panels.append(home := _Panel(label, curve, period=period))
+        home.readings[label] = readings
+
+
 def _panels(probe: Probe, rows: Rows, states: Array, variances: Array | None) -> list[_Panel]:
     variables, panels = probe.interface.states, list[_Panel]()
-    for (variable, part), (_, freedoms) in zip(
-        slices(variables), slices(variables, True), strict=True
-    ):
-        deviations = [None] * variable.freedom
-        if variances is not None and variable.kind == "orientation":
-            deviations = _angle_deviations(states[:, part], variances[:, freedoms]).T
-        elif variances is not None:
-            deviations = np.sqrt(np.abs(variances[:, freedoms])).T
-        curves = zip(
-            _shown(variable, states[:, part]),
-            _shown(variable, rows.truth[:, part]),
-            deviations,
-            strict=True,
-        )
-        panels += [
-            _Panel(label, curve, d, truth, {}, period)
-            for (label, curve, period), (_, truth, _), d in curves
-        ]
-        if variable.kind == "orientation" and variances is not None:
-            # Beside whole turns, an error of a degree would not show.
-            error = np.degrees(
-                errors((variable,), states[:, part], rows.truth[:, part])[variable.name]
-            )
-            panels += [_Panel(f"{variable.name} error [deg]", error)] * bool(
-                np.isfinite(error).any()
-            )
+    freedoms = dict(slices(variables, by_freedom=True))
+    for variable, part in slices(variables):
+        own = None if variances is None else variances[:, freedoms[variable]]
+        panels += _state_panels(variable, states[:, part], rows.truth[:, part], own)
     for model, sensor in enumerate(probe.interface.sensors, start=1):
         expected = probe.evaluate(model, states, probe.extras(model, rows.arguments))
         measured = rows.arguments[:, probe.library.starts[model] :]
         for variable, part in slices(sensor.readings):
-            curves = zip(
-                _shown(variable, expected[:, part]),
-                _shown(variable, measured[:, part]),
-                strict=True,
-            )
-            for (label, curve, period), (_, readings, _) in curves:
-                if not np.isfinite(readings).any():
-                    continue
-                # A reading of a state itself goes on that state's panel.
-                home = next(
-                    (p for p in panels if np.array_equal(p.estimate, curve) and curve.any()), None
-                )
-                if home is None:
-                    panels.append(home := _Panel(label, curve, period=period))
-                home.readings[label] = readings
+            _add_readings(panels, variable, expected[:, part], measured[:, part])
     return panels
 
 
@@ -156,22 +154,23 @@ def _save(figure: Any, path: Path) -> None:
         for axes in figure.axes
         for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    columns = len(entries) if len(entries) <= 5 else 4
     figure.legend(
-        entries.values(),
-        entries,
-        loc="outside lower center",
-        ncols=len(entries) if len(entries) <= 5 else 4,
-        frameon=False,
+        entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
     )
     figure.align_ylabels()
     with replacing(path) as stream:
         figure.savefig(stream, format=path.suffix[1:].lower(), dpi=100)
 
 
-def _at_most(panels: list) -> list:
+def _at_most(panels: list[_Shown]) -> list[_Shown]:
     if len(panels) > _MOST_PANELS:
         warn(f"the picture shows the first {_MOST_PANELS} of {len(panels)} quantities")
     return panels[:_MOST_PANELS]
+
+
+def _thinned(count: int) -> slice:
+    return slice(None, None, math.ceil(count / _MOST_POINTS))
 
 
 def _limits(panel: _Panel) -> tuple[float, float] | None:
@@ -189,58 +188,39 @@ def _limits(panel: _Panel) -> tuple[float, float] | None:
     return (low - 0.08 * (high - low), high + 0.08 * (high - low)) if high > low else None
 
 
+def _draw_readings(axes: Any, time: Array, readings: Iterable[Array]) -> None:
+    for index, values in enumerate(readings):
+        at = np.flatnonzero(np.isfinite(values))
+        at = at[_thinned(len(at))]
+        dots = {"markersize": 6 if len(at) < 1500 else 3, "markeredgewidth": 0, "rasterized": True}
+        color, label = _READINGS[index % 3], "readings" if index == 0 else None
+        axes.plot(time[at], values[at], ".", color=color, alpha=0.55, label=label, **dots)
+
+
+def _draw_curves(axes: Any, time: Array, panel: _Panel, is_simulation: bool) -> None:
+    some, weight = _thinned(len(time)), 1.0 if len(time) < _MOST_POINTS else 0.45
+    time, estimate = time[some], _broken(panel.estimate[some], panel.period)
+    if panel.deviation is not None:
+        low, high = estimate - 2 * panel.deviation[some], estimate + 2 * panel.deviation[some]
+        band = {"color": _ESTIMATE, "alpha": 0.2, "linewidth": 0, "zorder": 2}
+        axes.fill_between(time, low, high, label="±2σ", **band)
+    label = "truth" if is_simulation else "estimate"
+    axes.plot(time, estimate, color=_ESTIMATE, linewidth=1.3 * weight, label=label)
+    if not is_simulation and panel.truth is not None and np.isfinite(panel.truth).any():
+        truth = _broken(panel.truth[some], panel.period)
+        axes.plot(time, truth, "--", color=_TRUTH, linewidth=0.9 * weight, label="truth")
+
+
 def draw_run(
     path: Path, title: str, probe: Probe, rows: Rows, states: Array, variances: Array | None
 ) -> None:
     """Without variances, the states are a simulation's truth."""
     panels = _at_most(_panels(probe, rows, states, variances))
     figure, grid = _axes(title, len(panels))
-    some = slice(None, None, math.ceil(len(rows) / _MOST_POINTS))
-    time, weight = rows.time[some], 1.0 if len(rows) < _MOST_POINTS else 0.45
     for axes, panel in zip(grid, panels, strict=True):
         axes.set_ylabel(panel.label)
-        for index, values in enumerate(panel.readings.values()):
-            at = np.flatnonzero(np.isfinite(values))
-            at = at[:: math.ceil(len(at) / _MOST_POINTS)]
-            style = {
-                "color": _READINGS[index % 3],
-                "alpha": 0.55,
-                "markersize": 6 if len(at) < 1500 else 3,
-                "markeredgewidth": 0,
-                "rasterized": True,
-            }
-            axes.plot(
-                rows.time[at], values[at], ".", label="readings" if index == 0 else None, **style
-            )
-        estimate = _broken(panel.estimate[some], panel.period)
-        if panel.deviation is not None:
-            band = 2 * panel.deviation[some]
-            axes.fill_between(
-                time,
-                estimate - band,
-                estimate + band,
-                color=_ESTIMATE,
-                alpha=0.2,
-                linewidth=0,
-                label="±2σ",
-                zorder=2,
-            )
-        axes.plot(
-            time,
-            estimate,
-            color=_ESTIMATE,
-            linewidth=1.3 * weight,
-            label="truth" if variances is None else "estimate",
-        )
-        if variances is not None and panel.truth is not None and np.isfinite(panel.truth).any():
-            axes.plot(
-                time,
-                _broken(panel.truth[some], panel.period),
-                "--",
-                color=_TRUTH,
-                linewidth=0.9 * weight,
-                label="truth",
-            )
+        _draw_readings(axes, rows.time, panel.readings.values())
+        _draw_curves(axes, rows.time, panel, is_simulation=variances is None)
         if limits := _limits(panel):
             axes.set_ylim(limits)
     _save(figure, path)
@@ -263,13 +243,12 @@ def draw_comparison(
                 curves.setdefault(label, {})[variant] = size
     what = "error" if has_truth else f"distance from {next(iter(estimates))}"
     labels = _at_most(list(curves))
-    figure, grid = _axes(
-        f"RMS {what} over {len(cases)} runs" if len(cases) > 1 else what.capitalize(), len(labels)
-    )
+    title = f"RMS {what} over {len(cases)} runs" if len(cases) > 1 else what.capitalize()
+    figure, grid = _axes(title, len(labels))
     units = {label: state.unit for state in probe.interface.states for label in state.labels()}
     units |= {state.name: "rad" for state in probe.interface.states if state.kind == "orientation"}
     names = list(dict.fromkeys(variant.rpartition(" ")[0] for variant in estimates))
-    some = slice(None, None, math.ceil(len(cases[0]) / _MOST_POINTS))
+    some = _thinned(len(cases[0]))
     for axes, label in zip(grid, labels, strict=True):
         axes.set_ylabel(f"{label} [{units[label]}]".removesuffix(" [1]"))
         for variant, size in curves[label].items():

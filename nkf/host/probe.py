@@ -70,18 +70,10 @@ class _Exporter(Estimator):
         export("Minus", [space.size, space.size], space.freedom, minus)
         for index, formula in enumerate((api.system.process, *api.system.sensors)):
             sizes = [space.size, formula.inputs.size]
-            export(
-                f"Sample{index}",
-                [*sizes, len(formula.sources)],
-                formula.outputs.size,
-                partial(_sample, formula),
-            )
-            export(
-                f"Jacobian{index}",
-                sizes,
-                formula.outputs.freedom * space.freedom,
-                partial(_jacobian, formula),
-            )
+            outputs, drawn = formula.outputs, [*sizes, len(formula.sources)]
+            entries = outputs.freedom * space.freedom
+            export(f"Sample{index}", drawn, outputs.size, partial(_sample, formula))
+            export(f"Jacobian{index}", sizes, entries, partial(_jacobian, formula))
 
 
 def _model(formula: Formula, step: Step, extras: list[Value]) -> Model:
@@ -121,10 +113,8 @@ class Probe:
     def extras(self, model: int, arguments: Array) -> Array:
         """One model's extras, out of rows as a replay takes them."""
         invariant = (self.interface.process, *self.interface.sensors)[model]
-        return arguments[
-            :,
-            self.library.starts[model] + width(invariant.readings) : self.library.starts[model + 1],
-        ]
+        start, end = self.library.starts[model : model + 2]
+        return arguments[:, start + width(invariant.readings) : end]
 
     def plus(self, points: Array, offsets: Array) -> Array:
         return self.library.map("Plus", np.hstack([points, offsets]), self.library.size)
@@ -146,14 +136,10 @@ class Probe:
         """
         formula = self.formulas[model]
         draws = np.zeros((len(states), len(formula.sources))) if draws is None else draws
-        size = formula.outputs.size
-        return self.library.map(
-            f"Sample{model}", np.hstack([states, extras, draws]), size, size * chained
-        )
+        given, size = np.hstack([states, extras, draws]), formula.outputs.size
+        return self.library.map(f"Sample{model}", given, size, size if chained else 0)
 
     def jacobian(self, model: int, states: Array, extras: Array) -> Array:
-        shape = (self.formulas[model].outputs.freedom, self.library.freedom)
-        flat = self.library.map(
-            f"Jacobian{model}", np.hstack([states, extras]), shape[0] * shape[1]
-        )
-        return flat.reshape(-1, *shape)
+        rows, columns = self.formulas[model].outputs.freedom, self.library.freedom
+        flat = self.library.map(f"Jacobian{model}", np.hstack([states, extras]), rows * columns)
+        return flat.reshape(-1, rows, columns)

@@ -29,9 +29,10 @@ def _pattern(jacobian: SSAValue) -> list[str]:
     rows = [["."] * op.shape.columns for _ in range(op.shape.rows)]
     for (i, j), entry in zip(op.positions, op.entries, strict=True):
         constant = entry.owner.value if isinstance(entry.owner, arith.ConstantOp) else None
-        rows[i][j] = (
-            "x" if not isinstance(constant, FloatAttr) else "1" if constant.value.data == 1 else "c"
-        )
+        if isinstance(constant, FloatAttr):
+            rows[i][j] = "1" if constant.value.data == 1 else "c"
+        else:
+            rows[i][j] = "x"
     return ["".join(row) for row in rows]
 
 

@@ -87,20 +87,13 @@ class RowMaker:
             for extra in model.extras:
                 if extra.kind == "step":
                     blocks.append(step[:, None])
+                elif extra.unused:
+                    blocks.append(np.zeros((count, extra.size)))
                 else:
-                    blocks.append(
-                        np.zeros((count, extra.size))
-                        if extra.unused
-                        else column(extras, extra.name, extra)
-                    )
+                    blocks.append(column(extras, extra.name, extra))
         truth = np.hstack([column(columns, TRUTH + s.name, s) for s in self.interface.states])
-        return Rows(
-            time,
-            step,
-            np.hstack(blocks),
-            truth,
-            np.arange(1, count + 1) if lines is None else lines,
-        )
+        lines = np.arange(1, count + 1) if lines is None else lines
+        return Rows(time, step, np.hstack(blocks), truth, lines)
 
 
 def channels_of(interface: Interface, only_extras: bool = False) -> list[Channel]:
@@ -112,16 +105,12 @@ def channels_of(interface: Interface, only_extras: bool = False) -> list[Channel
         variables += [replace(state, name=TRUTH + state.name) for state in interface.states]
     channels: dict[str, Channel] = {}
     for variable in variables:
-        channel = Channel(
-            variable.name, Dimension.parse(variable.dimension), variable.size, variable.unit
-        )
+        dimension = Dimension.parse(variable.dimension)
+        channel = Channel(variable.name, dimension, variable.size, variable.unit)
         first = channels.setdefault(variable.name, channel)
         if (first.dimension, first.size) != (channel.dimension, channel.size):
-            raise error(
-                f"'{variable.name}' has two types in the model, so one column cannot hold it",
-                None,
-                "rename one of them",
-            )
+            message = f"'{variable.name}' has two types in the model, so one column cannot hold it"
+            raise error(message, None, "rename one of them")
     return list(channels.values())
 
 
@@ -134,14 +123,9 @@ class LogRows:
         self.maker = maker
 
     def columns(self, values: Array) -> dict[str, Array]:
-        parts = np.split(
-            values, np.cumsum([channel.size for channel in self.channels])[:-1], axis=1
-        )
-        return {
-            c.name: part
-            for c, part in zip(self.channels, parts, strict=False)
-            if c.name in self.log.found
-        }
+        ends = np.cumsum([channel.size for channel in self.channels])
+        parts = zip(self.channels, np.split(values, ends[:-1], axis=1), strict=False)
+        return {channel.name: part for channel, part in parts if channel.name in self.log.found}
 
     def pieces(self, progress: Progress) -> Iterator[Rows]:
         # A piece is cut so that its covariances stay small even for a large filter.
@@ -168,30 +152,26 @@ def open_rows(
     """Opens a log, and checks that it has what the filter needs."""
     channels, maker = channels_of(interface, only_extras), RowMaker(interface, constants)
     with open_log(path, channels, mapping) as log:
-
-        def advice(name: str, otherwise: str) -> str:
-            longer = [c for c in log.unused_columns if c.lower().startswith(f"{name.lower()}_")]
-            close = did_you_mean(name, log.unused_columns)
-            close = f"did you mean '{longer[0]}'?" if longer else close
-            return f"{close} Then give --map {name}=COLUMN[:UNIT]" if close else otherwise
-
         for name in maker.lacking(log.found):
-            help = advice(name, f"give --set {name}=VALUE, or --map {name}=COLUMN")
+            help = _advice(log, name, f"give --set {name}=VALUE, or --map {name}=COLUMN")
             raise error(f"the log has no column for the extra '{name}'", log.header_span, help)
-        readings = (
-            [] if only_extras else [r.name for sensor in interface.sensors for r in sensor.readings]
-        )
-        if absent := [name for name in dict.fromkeys(readings) if name not in log.found]:
-            help = advice(absent[0], f"name a column with --map {absent[0]}=COLUMN")
-            if log.found.isdisjoint(readings):
-                raise error(
-                    f"the log has no column for any measurement: {listed(absent)}",
-                    log.header_span,
-                    help,
-                )
-            warn(
-                f"the log has no column for {listed(absent)}, which counts as not measured",
-                log.header_span,
-                help,
-            )
+        if not only_extras:
+            _check_readings(log, [r.name for sensor in interface.sensors for r in sensor.readings])
         yield LogRows(log, channels, maker)
+
+
+def _advice(log: Log, name: str, otherwise: str) -> str:
+    """For a column that is missing: a spare one that may be meant."""
+    longer = [c for c in log.unused_columns if c.lower().startswith(f"{name.lower()}_")]
+    close = f"did you mean '{longer[0]}'?" if longer else did_you_mean(name, log.unused_columns)
+    return f"{close} Then give --map {name}=COLUMN[:UNIT]" if close else otherwise
+
+
+def _check_readings(log: Log, readings: Sequence[str]) -> None:
+    if not (absent := [name for name in dict.fromkeys(readings) if name not in log.found]):
+        return
+    span, names = log.header_span, listed(absent)
+    help = _advice(log, absent[0], f"name a column with --map {absent[0]}=COLUMN")
+    if log.found.isdisjoint(readings):
+        raise error(f"the log has no column for any measurement: {names}", span, help)
+    warn(f"the log has no column for {names}, which counts as not measured", span, help)

@@ -13,6 +13,7 @@ import numpy as np
 from nkf.description import Interface, component_labels, freedom_labels
 from nkf.diagnostics import error
 from nkf.files import replacing
+from nkf.host import plots
 from nkf.host import smooth as smoother
 from nkf.host.library import Array, Library, Trace
 from nkf.host.probe import Probe
@@ -35,6 +36,10 @@ class RunOptions:
 
     def setup(self, interface: Interface) -> Setup:
         return Setup.from_options(interface, self.settings, self.initial)
+
+
+def csv_header(labels: Sequence[str]) -> bytes:
+    return f"t,{','.join(labels)}\n".encode()
 
 
 def csv_lines(library: Library, origin: int, times: Array, values: Array) -> Iterator[bytes]:
@@ -80,9 +85,7 @@ def run(
     if smooth:
         require_smoothable(project)
     if plot is not None:
-        from nkf.host.plots import check_can_draw
-
-        check_can_draw(plot)
+        plots.check_can_draw(plot)
     library = Library(project.lower())
     interface, setup = library.interface, options.setup(library.interface)
     setup.start(library)
@@ -92,25 +95,20 @@ def run(
         log = stack.enter_context(open_rows(log_path, interface, setup.extras, options.mapping))
         stream = output and stack.enter_context(replacing(output))
         if stream:
-            variance_names = [f"{label}_var" for label in freedom_labels(interface.states)]
-            stream.write(
-                ",".join(["t", *component_labels(interface.states), *variance_names]).encode()
-                + b"\n"
-            )
+            variance_labels = [f"{label}_var" for label in freedom_labels(interface.states)]
+            stream.write(csv_header([*component_labels(interface.states), *variance_labels]))
         for rows, trace, states, variances in _estimates(library, log, probe if smooth else None):
             summary.add(rows, trace, states)
             if stream:
-                stream.writelines(
-                    csv_lines(library, log.log.origin, rows.time, np.hstack([states, variances]))
-                )
+                values = np.hstack([states, variances])
+                stream.writelines(csv_lines(library, log.log.origin, rows.time, values))
             if plot:
                 kept.append((rows, states, variances))
         if plot and probe:
-            from nkf.host.plots import draw_run
-
             pieces, states, variances = zip(*kept, strict=True)
             title = f"{log_path.name}: {interface.estimator}" + ", smoothed" * smooth
-            draw_run(plot, title, probe, Rows.join(pieces), np.vstack(states), np.vstack(variances))
+            whole = Rows.join(pieces), np.vstack(states), np.vstack(variances)
+            plots.draw_run(plot, title, probe, *whole)
     initial = {
         name: {
             "value": start.value.tolist(),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nkf.description import component_labels
+from nkf.description import Interface, component_labels
 from nkf.diagnostics import error, warn
 from nkf.dialects.particle import DISTRIBUTIONS
 from nkf.estimator.model import NoiseSource
@@ -18,9 +18,8 @@ from nkf.host.library import Array
 from nkf.host.probe import Probe
 from nkf.host.progress import Progress
 from nkf.host.rows import TRUTH, RowMaker, Rows, open_rows
-from nkf.host.run import csv_lines
+from nkf.host.run import csv_header, csv_lines
 from nkf.host.setup import Setup
-from nkf.host.summary import slices
 
 Inputs = Callable[[Array], Mapping[str, Array]]
 """The extras at given times since the start."""
@@ -47,11 +46,8 @@ def read_inputs(
     """The extras of a log, each held until its next row. The log's first row is time zero."""
     if path is None:
         for name in RowMaker(probe.interface, setup.extras).lacking([]):
-            raise error(
-                f"the extra '{name}' has no value",
-                None,
-                f"give --set {name}=VALUE, or --inputs LOG.csv",
-            )
+            help = f"give --set {name}=VALUE, or --inputs LOG.csv"
+            raise error(f"the extra '{name}' has no value", None, help)
         return lambda times: {}
     with open_rows(path, probe.interface, setup.extras, mapping, only_extras=True) as log:
         chunks = list(log.log.chunks())
@@ -80,16 +76,9 @@ def simulate(
     inputs: Inputs,
 ) -> Iterator[Rows]:
     """`steps` rows. The first holds the start, and each later one follows a step of the process."""
-    for formula in probe.formulas:
-        for source in formula.sources:
-            if source.distribution not in DISTRIBUTIONS:
-                warn(
-                    (
-                        f"this {source.distribution} is simulated as a "
-                        "Gaussian with its mean and variance"
-                    ),
-                    source.span,
-                )
+    for source in (source for formula in probe.formulas for source in formula.sources):
+        if (kind := source.distribution) not in DISTRIBUTIONS:
+            warn(f"this {kind} is simulated as a Gaussian with its mean and variance", source.span)
     probe.library.set_noise(setup.noise)
     maker, state = RowMaker(probe.interface, setup.extras), start
 
@@ -104,57 +93,46 @@ def simulate(
         rows = maker.make(time, np.where(index > 0, dt, 0.0), inputs(time), index + 2)
         truth, moving = np.tile(state, (len(index), 1)), slice(int(first == 0), None)
         extras = probe.extras(0, rows.arguments[moving])
-        truth[moving] = probe.evaluate(
-            0, truth[moving], extras, draws(0, len(extras)), chained=True
-        )
+        noise = draws(0, len(extras))
+        truth[moving] = probe.evaluate(0, truth[moving], extras, noise, chained=True)
         if not (finite := np.isfinite(truth).all(axis=1)).all():
+            message = f"the simulated state is not finite at t = {time[np.argmin(finite)]:g} s"
             help = "try a smaller --dt or other --init values, and see that each extra has a value"
-            raise error(
-                f"the simulated state is not finite at t = {time[np.argmin(finite)]:g} s",
-                None,
-                help,
-            )
+            raise error(message, None, help)
         for model, sensor in enumerate(probe.interface.sensors, start=1):
-            readings = probe.evaluate(
-                model, truth, probe.extras(model, rows.arguments), draws(model, len(index))
-            )
-            column = probe.library.starts[model]
-            rows.arguments[:, column : column + width(sensor.readings)] = readings
+            extras, first_column = probe.extras(model, rows.arguments), probe.library.starts[model]
+            readings = probe.evaluate(model, truth, extras, draws(model, len(index)))
+            rows.arguments[:, first_column : first_column + width(sensor.readings)] = readings
         state = truth[-1]
         yield replace(rows, truth=truth)
 
 
+def _columns(interface: Interface) -> dict[str, int]:
+    """For each reading, and each extra that is used: its label, and its place in a row."""
+    models = (interface.process, *interface.sensors)
+    readings = {label for model in models for label in component_labels(model.readings)}
+    variables = [variable for model in models for variable in (*model.readings, *model.extras)]
+    labelled = [(variable, label) for variable in variables for label in variable.labels()]
+    columns: dict[str, int] = {}
+    for place, (variable, label) in enumerate(labelled):
+        if variable.kind == "step" or variable.unused:
+            continue
+        if label == "t":
+            raise error("'t' is the name of a log's time column", None, "rename it in the model")
+        if label in columns and label in readings:
+            message = f"two invariants use '{label}', one as a reading, so it needs two columns"
+            raise error(message, None, "rename one of them")
+        columns.setdefault(label, place)
+    return columns
+
+
 def write_log(probe: Probe, pieces: Iterator[Rows], steps: int, output: Path) -> None:
     """With a column for each reading, each extra that is used, and the truth of each state."""
-    interface, columns = probe.interface, {}
-    for start, model in zip(
-        probe.library.starts, (interface.process, *interface.sensors), strict=False
-    ):
-        for variable, part in slices((*model.readings, *model.extras)):
-            if variable.kind != "step" and not variable.unused:
-                for label, index in zip(
-                    variable.labels(), range(part.start, part.stop), strict=True
-                ):
-                    is_reading = variable in model.readings
-                    if columns.setdefault(label, (start + index, is_reading))[
-                        0
-                    ] != start + index and (is_reading or columns[label][1]):
-                        raise error(
-                            (
-                                f"two invariants use '{label}', one as a reading, "
-                                "so one column cannot hold it"
-                            ),
-                            None,
-                            "rename one of them",
-                        )
-    for label in columns.keys() & {"t"}:
-        raise error(f"'{label}' is the name of a log's time column", None, "rename it in the model")
-    header = ["t", *columns, *(TRUTH + label for label in component_labels(interface.states))]
+    columns = _columns(probe.interface)
+    truth = [TRUTH + label for label in component_labels(probe.interface.states)]
     with replacing(output) as stream, Progress("simulating") as progress:
-        stream.write(",".join(header).encode() + b"\n")
+        stream.write(csv_header([*columns, *truth]))
         for rows in pieces:
-            values = np.hstack(
-                [rows.arguments[:, [index for index, _ in columns.values()]], rows.truth]
-            )
+            values = np.hstack([rows.arguments[:, list(columns.values())], rows.truth])
             stream.writelines(csv_lines(probe.library, 0, rows.time, values))
             progress.update(int(rows.lines[-1]) / steps)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -36,10 +36,9 @@ def slices(
 ) -> Iterator[tuple[Variable, slice]]:
     start = 0
     for variable in variables:
-        yield (
-            variable,
-            slice(start, start := start + (variable.freedom if by_freedom else variable.size)),
-        )
+        end = start + (variable.freedom if by_freedom else variable.size)
+        yield variable, slice(start, end)
+        start = end
 
 
 def errors(states: tuple[Variable, ...], estimate: Array, truth: Array) -> dict[str, Array]:
@@ -82,20 +81,12 @@ class _Calls:
         }
 
     def consistency(self) -> dict[str, Any]:
-        if not self.freedom:
-            return {
-                "out_of_range": self.unmeasured,
-                "nis": None,
-                "nis_bounds": None,
-                "verdict": "no readings",
-            }
-        ratio, bounds = self.statistic / self.freedom, chi_squared_bounds(self.freedom)
-        return {
-            "out_of_range": self.unmeasured,
-            "nis": ratio,
-            "nis_bounds": bounds,
-            "verdict": verdict(ratio, bounds),
-        }
+        ratio, bounds, judged = None, None, "no readings"
+        if self.freedom:
+            ratio, bounds = self.statistic / self.freedom, chi_squared_bounds(self.freedom)
+            judged = verdict(ratio, bounds)
+        judgement = {"nis": ratio, "nis_bounds": bounds, "verdict": judged}
+        return {"out_of_range": self.unmeasured, **judgement}
 
 
 class Summary:
@@ -104,7 +95,7 @@ class Summary:
         self.rows = 0
         self.seconds = 0.0
         self.calls = [_Calls() for _ in range(1 + len(interface.sensors))]
-        self._squares: Counter[str] = Counter()
+        self._squares: defaultdict[str, float] = defaultdict(float)
         self._counts: Counter[str] = Counter()
 
     def add(self, rows: Rows, trace: Trace, states: Array) -> None:
@@ -112,9 +103,8 @@ class Summary:
         self.seconds += float(rows.step.sum())
         for model, calls in enumerate(self.calls):
             status = trace.status[:, model]
-            for code, first, count in zip(
-                *np.unique(status, return_index=True, return_counts=True), strict=True
-            ):
+            distinct = np.unique(status, return_index=True, return_counts=True)
+            for code, first, count in zip(*distinct, strict=True):
                 if code != NOT_CALLED:
                     calls.statuses[Status(code)] += int(count)
                     calls.first_lines.setdefault(Status(code), int(rows.lines[first]))
@@ -128,7 +118,7 @@ class Summary:
             calls.used += int(taken.sum())
         for label, error in errors(self.interface.states, states, rows.truth).items():
             if len(known := error[np.isfinite(error)]):
-                self._squares[label] += float(known @ known)  # pyright: ignore[reportArgumentType]
+                self._squares[label] += float(known @ known)
                 self._counts[label] += len(known)
 
     def as_json(self) -> dict[str, Any]:

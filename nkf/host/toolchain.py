@@ -24,11 +24,8 @@ def find_compiler() -> list[str]:
         except ValueError:
             command = [chosen]
         if not shutil.which(command[0]):
-            raise error(
-                f"cannot find the C compiler '{command[0]}' that $CC names",
-                None,
-                "correct or unset CC",
-            )
+            message = f"cannot find the C compiler '{command[0]}' that $CC names"
+            raise error(message, None, "correct or unset CC")
         return command
     if shutil.which("cc"):
         return ["cc"]
@@ -47,12 +44,8 @@ def run_tool(command: Sequence[str], folder: Path) -> str:
         raise error(f"cannot run '{command[0]}': {fault.strerror}") from None
     if done.returncode:
         said = [note(line, None) for line in done.stderr.splitlines()[:10]]
-        raise error(
-            f"'{shlex.join(command[:4])} ...' failed with status {done.returncode}",
-            None,
-            None,
-            *said,
-        )
+        message = f"'{shlex.join(command[:4])} ...' failed with status {done.returncode}"
+        raise error(message, None, None, *said)
     return done.stdout
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nkf.description import Noise, Status
+from nkf.description import Noise
 from nkf.diagnostics import error, warn
 from nkf.dialects import physics
 from nkf.dialects.base import span_of
@@ -19,7 +19,7 @@ from nkf.host.project import Project
 from nkf.host.rows import Rows, open_rows
 from nkf.host.run import RunOptions
 from nkf.host.setup import Setup, unknown_name, variance_of
-from nkf.host.summary import Summary
+from nkf.host.summary import SUCCESSES, Summary
 
 _REACH = math.log(1e10)
 """How far a variance may move from where it starts."""
@@ -49,9 +49,7 @@ class _Likelihood:
     def __call__(self, logs: Array) -> float:
         trace = self.replay(logs)
         statistic, count, log_determinant = trace.statistics.sum(axis=(0, 1))
-        failures = np.count_nonzero(
-            ~np.isin(trace.status, (NOT_CALLED, Status.OK, Status.RECOVERED))
-        )
+        failures = np.count_nonzero(~np.isin(trace.status, (NOT_CALLED, *SUCCESSES)))
         self.evaluations += 1
         self.readings = float(count)
         self.progress.update(detail=f"{self.evaluations} replays")
@@ -80,12 +78,13 @@ def _minimize(cost: _Likelihood, start: Array) -> Array:
     axes = np.eye(len(start))
     point = sweep(start, np.vstack([np.ones(len(start)), axes]))
     scale = max(cost.readings, 1.0) / 20
+    options = {"ftol": 1e-12, "gtol": 0.02 / scale, "eps": 1e-5, "maxiter": 200}
     for _ in range(4):
-        options = {"ftol": 1e-12, "gtol": 0.02 / scale, "eps": 1e-5, "maxiter": 200}
-        point = minimize(
+        local = minimize(
             lambda x: cost(x) / scale, point, method="L-BFGS-B", bounds=bounds, options=options
-        ).x
-        if np.array_equal(point, point := sweep(point, axes)):
+        )
+        point = sweep(local.x, axes)
+        if np.array_equal(point, local.x):
             break
     return point
 
@@ -102,9 +101,8 @@ def _standard_errors(cost: _Likelihood, best: Array) -> Array:
 
     curvature = np.diag([bend(axis) for axis in axes])
     for i, j in zip(*np.tril_indices(len(best), -1), strict=True):
-        curvature[i, j] = curvature[j, i] = (
-            curvature[i, i] + curvature[j, j] - bend(axes[i] - axes[j])
-        ) / 2
+        across = bend(axes[i] - axes[j])
+        curvature[i, j] = curvature[j, i] = (curvature[i, i] + curvature[j, j] - across) / 2
     values, vectors = np.linalg.eigh(curvature)
     return np.sqrt(vectors**2 @ (1 / np.maximum(values, 1e-4)))
 
@@ -158,11 +156,8 @@ def tune(
     held |= dict.fromkeys((name for name, value in before.items() if value == 0), "")
     free = [name for name in before if name not in held]
     if not free:
-        raise error(
-            "there is no variance left to tune",
-            None,
-            "a variance that is fixed or zero stays as it is",
-        )
+        help = "a variance that is fixed or zero stays as it is"
+        raise error("there is no variance left to tune", None, help)
     with open_rows(log_path, library.interface, setup.extras, options.mapping) as log:
         rows = log.whole()
 
@@ -171,9 +166,8 @@ def tune(
         start = np.log([before[name] for name in free])
         first = cost(start)
         if not cost.readings:
-            raise error(
-                f"the filter can use no reading of '{log_path}'", None, "'nkf run' shows why"
-            )
+            message = f"the filter can use no reading of '{log_path}'"
+            raise error(message, None, "'nkf run' shows why")
         best = _minimize(cost, start)
         spread = _standard_errors(cost, best)
         last = cost(best)
@@ -183,18 +177,13 @@ def tune(
             best = restored if cost(restored) < last + 0.5 else best
         last = cost(best)
 
-    after = (
-        before
-        | setup.noise
-        | {
-            n: math.exp(b) if b != s else before[n]
-            for n, b, s in zip(free, best, start, strict=True)
-        }
-    )
+    moved = {name: math.exp(b) for name, b, s in zip(free, best, start, strict=True) if b != s}
+    after = before | setup.noise | moved
     errors, places = dict(zip(free, spread.tolist(), strict=True)), _declarations(project)
 
     def describe(noise: Noise) -> dict[str, Any]:
-        uncertain = errors.get(noise.name)
+        uncertain, vector_name = errors.get(noise.name), noise.name.rpartition("_")[0]
+        place = places.get((noise.invariant, noise.name))
         return {
             "invariant": noise.invariant,
             "unit": noise.unit,
@@ -205,10 +194,7 @@ def tune(
             "determined": uncertain is not None and uncertain <= _LOOSE,
             "relative_error": uncertain,
             "newton": noise.text.replace("{}", f"{after[noise.name]:.4g}"),
-            "place": places.get(
-                (noise.invariant, noise.name),
-                places.get((noise.invariant, noise.name.rpartition("_")[0])),
-            ),
+            "place": place or places.get((noise.invariant, vector_name)),
         }
 
     return {

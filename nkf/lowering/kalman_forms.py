@@ -98,20 +98,14 @@ class _Sequence:
         self, reading: Reading, residual: Value, usable: Value, cross: Matrix, inverse: Value
     ) -> Matrix:
         """Takes u = h P and 1 / s, and gives the gain, which is zero if nothing was measured."""
-        self.residuals.append(
-            self.builder.select(usable, residual, 0).named(f"residual_{reading.name}")
-        )
-        self.precisions.append(
-            self.builder.select(usable, inverse, 0).named(f"precision_{reading.name}")
-        )
-        gain = (cross * self.precisions[-1]).named("K", "columns")
+        residual = self.builder.select(usable, residual, 0).named(f"residual_{reading.name}")
+        precision = self.builder.select(usable, inverse, 0).named(f"precision_{reading.name}")
+        self.residuals.append(residual)
+        self.precisions.append(precision)
+        gain = (cross * precision).named("K", "columns")
         # A long gain is left for the covariance to make entry by entry, so it need not be kept.
         is_short = gain.shape.columns <= _SHORT_GAIN
-        step = (
-            gain * self.residuals[-1]
-            if is_short
-            else cross * (self.residuals[-1] * self.precisions[-1])
-        )
+        step = gain * residual if is_short else cross * (residual * precision)
         self.correction = (self.correction + step).named("d", "columns")
         return gain
 
@@ -146,9 +140,8 @@ class Form:
                 cross = cross.where(usable).named("PH", "columns")
             remaining = stored.builder.select(usable, reading.variance * inverse, 1)
             gain = sequence.fuse(reading, residual, usable, cross, inverse)
-            stored = self.shrink(stored, reading, cross, gain, remaining).named(
-                "P", "rows", "columns"
-            )
+            posterior = self.shrink(stored, reading, cross, gain, remaining)
+            stored = posterior.named("P", "rows", "columns")
         # In float, an everyday sensor is precise enough for rounding to take a variance below zero.
         return sequence.finish(stored.abs_diagonal() if stored.builder.real == f32 else stored)
 
@@ -248,9 +241,8 @@ class _Information(Form):
         for reading in readings[1:]:
             columns = columns.beside(reading.direction.where(reading.measured).T)
         section(builder, "Add the information of the readings: Y = Y + H' R^-1 H")
-        spread = columns.T.congruence(self.covariance(stored)) + Matrix.diagonal_of(
-            builder, variances
-        )
+        seen = columns.T.congruence(self.covariance(stored))
+        spread = seen + Matrix.diagonal_of(builder, variances)
         white = gaussian.whiten(spread, innovation, measured)
         weights = [1 / variance for variance in variances]
         stored = stored + columns.congruence(Matrix.diagonal_of(builder, weights))

@@ -90,8 +90,7 @@ def _check_matrices_stay_inside(function: func.FuncOp) -> None:
     for op in function.walk():
         blocks = [block for region in op.regions for block in region.blocks]
         types = [*op.operand_types, *op.result_types, *(t for b in blocks for t in b.arg_types)]
-        if not isinstance(op, matrix.MatrixOp) and any(
-            isinstance(t, matrix.MatrixType) for t in types
-        ):
+        has_matrix = any(isinstance(kind, matrix.MatrixType) for kind in types)
+        if has_matrix and not isinstance(op, matrix.MatrixOp):
             help = "lower it first; a matrix crosses a call, a loop or a branch through memory"
             raise error(f"'{op.name}' takes or gives a matrix", span_of(op), help)

@@ -288,11 +288,9 @@ class Looper(Rebuilder):
         def stored(i: Value, j: Value) -> Value:
             return builder.load(memory, *self._address(memory, shape, i, j))
 
-        return (
-            (lambda i, j: self._structured(stored, i, j, shape, None))
-            if shape.symmetric and not only_lower
-            else stored
-        )
+        if shape.symmetric and not only_lower:
+            return lambda i, j: self._structured(stored, i, j, shape, None)
+        return stored
 
     def _store(self, op: matrix.StoreOp) -> None:
         builder, memory, shape = self.builder, self.values[op.memory], shape_of(op.matrix)

@@ -52,10 +52,8 @@ class _Lowering(Rebuilder):
             *old, weight = (builder.load(source, index, column) for column in range(size + 2))
             new = self.inline(op.body.block, old)
             sound = builder.finite(a for a, b in zip(new, old, strict=True) if a is not b)
-            kept = [
-                builder.select(sound, *pair)
-                for pair in zip(new, [*old[:-1], _NO_WEIGHT], strict=True)
-            ]
+            failed = [*old[:-1], _NO_WEIGHT]
+            kept = [builder.select(sound, a, b) for a, b in zip(new, failed, strict=True)]
             for column, value in enumerate([*kept, weight]):
                 builder.store(value, target, index, column)
 
@@ -75,23 +73,18 @@ class _Lowering(Rebuilder):
             if result.first_use is not None
         ]
         for memory, rows, structure in sums:
-            Matrix.from_entries(builder, rows, length, {}, structure is Structure.SYMMETRIC).store(
-                memory
-            )
+            symmetric = structure is Structure.SYMMETRIC
+            Matrix.from_entries(builder, rows, length, {}, symmetric).store(memory)
 
         def one(index: Value) -> None:
-            offset = self.inline(
-                op.body.block, [builder.load(operands[0], index, c) for c in range(size)]
-            )
+            point = [builder.load(operands[0], index, column) for column in range(size)]
+            offset = self.inline(op.body.block, point)
             weight, row = builder.load(operands[0], index, size + 1), Matrix.row_of(builder, offset)
             with builder.when(builder.finite(offset)):
                 for memory, rows, structure in sums:
                     total = Matrix.load(memory, rows, length, structure)
-                    left = (
-                        (row * weight).T
-                        if structure is Structure.SYMMETRIC
-                        else Matrix.row_of(builder, [weight])
-                    )
+                    is_square = structure is Structure.SYMMETRIC
+                    left = (row * weight).T if is_square else Matrix.row_of(builder, [weight])
                     total.plus_product(left, row).store(memory)
 
         builder.loop(count, one)

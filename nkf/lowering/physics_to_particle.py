@@ -51,12 +51,12 @@ class Particle(Estimator):
     jitter: float = 0.3
 
     def __post_init__(self) -> None:
-        if not (
-            2 <= self.count <= MOST_PARTICLES and 0 <= self.jitter <= 1 and 0 <= self.seed < 2**31
-        ):
-            raise ValueError(
-                f"count lies in [2, {MOST_PARTICLES}], jitter in [0, 1], seed in [0, 2^31)"
-            )
+        if not 2 <= self.count <= MOST_PARTICLES:
+            raise ValueError(f"count lies in [2, {MOST_PARTICLES}]")
+        if not 0 <= self.jitter <= 1:
+            raise ValueError("jitter lies in [0, 1]")
+        if not 0 <= self.seed < 2**31:
+            raise ValueError("seed lies in [0, 2^31)")
 
     def lowering(self) -> Sequence[ModulePass]:
         return [ParticleToMatrixPass()]
@@ -78,11 +78,7 @@ class Particle(Estimator):
         cloud = (self.count, system.states.size + 2)
         return [
             *super().fields(system),
-            Field(
-                "particles",
-                cloud,
-                "Each particle's state, log weight and weight. S and P sum them up.",
-            ),
+            Field("particles", cloud, "Each particle's state, log weight and weight."),
             Field("spare", cloud, "Where a step works until it has succeeded."),
             Field("generator", (4,), "The state of the random numbers.", "uint32_t"),
         ]
@@ -137,6 +133,10 @@ class Particle(Estimator):
         def deviation(point: list[Value]) -> list[Value]:
             return [y - c for y, c in zip(step.innovation(model(point)), centre, strict=True)]
 
+        def weigh(row: list[Value]) -> list[Value]:
+            *point, log_weight = row
+            return [*point, log_weight + _log_likelihood(step, point)]
+
         bias, square = _moments(step, "particles", deviation)
         spread = square.minus_product(bias.T, bias) + model.noise_covariance(step.state)
         innovation = [c + y for c, y in zip(centre, bias.entries(), strict=True)]
@@ -144,12 +144,7 @@ class Particle(Estimator):
         step.require(expected.definite, Status.SINGULAR)
 
         step.section("Weigh each particle by the likelihood of the readings")
-        _map(
-            step,
-            "particles",
-            "spare",
-            lambda row: [*row[:-1], row[-1] + _log_likelihood(step, row[:-1])],
-        )
+        _map(step, "particles", "spare", weigh)
         mean, covariance, sound, effective = _summarize(step, step.state)
         # If a reading leaves all the weight on a few particles, their spread says little.
         doubt = step.load_covariance() * (1 / (effective * effective))
@@ -161,9 +156,8 @@ class Particle(Estimator):
         with builder.when(~depleted):
             _map(step, "spare", "particles", lambda row: row)
         with builder.when(depleted):
-            builder.create(
-                particle.ResampleOp, [step.fields[f] for f in ("spare", "particles", "generator")]
-            )
+            operands = [step.fields[name] for name in ("spare", "particles", "generator")]
+            builder.create(particle.ResampleOp, operands)
             if self.jitter:
                 self._jitter(step, mean, covariance * self.jitter**2 + doubt)
 
@@ -173,9 +167,8 @@ class Particle(Estimator):
 
         def shake(row: list[Value]) -> list[Value]:
             offset = space.minus(row[:-1], mean, step.system.settings.wrap)
-            moved = [
-                keep * d + e for d, e in zip(offset, _gaussian_offset(step, root), strict=True)
-            ]
+            kick = _gaussian_offset(step, root)
+            moved = [keep * d + e for d, e in zip(offset, kick, strict=True)]
             return [*space.project(space.plus(mean, moved)), row[-1]]
 
         _map(step, "particles", "particles", shake)
@@ -193,17 +186,13 @@ def _draw(step: Step, source: NoiseSource | None = None) -> Value:
     if source is not None and source.distribution == "StudentT":
         properties["freedom"] = FloatAttr(source.freedom, f64)
     builder = step.builder
-    return builder.value(
-        builder.create(
-            particle.DrawOp, [step.fields["generator"]], [builder.real], properties
-        ).result
-    )
+    op = builder.create(particle.DrawOp, [step.fields["generator"]], [builder.real], properties)
+    return builder.value(op.result)
 
 
 def _gaussian_offset(step: Step, root: Matrix) -> list[Value]:
-    return (
-        root @ Matrix.row_of(step.builder, [_draw(step) for _ in range(root.shape.rows)]).T
-    ).entries()
+    draws = Matrix.row_of(step.builder, [_draw(step) for _ in range(root.shape.rows)])
+    return (root @ draws.T).entries()
 
 
 def _with_region(
@@ -229,10 +218,8 @@ def _map(step: Step, source: str, target: str, body: _Body) -> None:
 
 
 def _moments(step: Step, cloud: str, body: _Body) -> list[Matrix]:
-    return [
-        Matrix(m)
-        for m in _with_region(step, particle.MomentsOp, [cloud], step.space.labels, body, True)
-    ]
+    results = _with_region(step, particle.MomentsOp, [cloud], step.space.labels, body, moments=True)
+    return list(map(Matrix, results))
 
 
 def _summarize(step: ModelStep, near: list[Value]) -> tuple[list[Value], Matrix, Value, Value]:
@@ -243,13 +230,10 @@ def _summarize(step: ModelStep, near: list[Value]) -> tuple[list[Value], Matrix,
     """
     builder, space, wrap = step.builder, step.space, step.system.settings.wrap
     kinds = [i1, *[builder.real] * (1 + space.size)]
-    alive, effective, *heaviest = builder.results(
-        builder.create(particle.NormalizeOp, [step.fields["spare"]], kinds)
-    )
-    turned = space.plus(near, space.minus(heaviest, near, wrap))
-    reference = [
-        builder.select(builder.finite(near), a, b) for a, b in zip(turned, heaviest, strict=True)
-    ]
+    normalize = builder.create(particle.NormalizeOp, [step.fields["spare"]], kinds)
+    alive, effective, *heaviest = builder.results(normalize)
+    turned, is_sound = space.plus(near, space.minus(heaviest, near, wrap)), builder.finite(near)
+    reference = [builder.select(is_sound, a, b) for a, b in zip(turned, heaviest, strict=True)]
     shift, _ = _moments(step, "spare", lambda point: space.minus(point, reference, wrap))
     mean = space.project(space.plus(reference, shift.entries()))
     _, covariance = _moments(step, "spare", lambda point: space.minus(point, mean, wrap))
@@ -258,13 +242,9 @@ def _summarize(step: ModelStep, near: list[Value]) -> tuple[list[Value], Matrix,
 
 def _sources_by_row(sensor: Formula) -> list[NoiseSource | None]:
     """Each innovation row's source, if that is not Gaussian. Refuses what has no likelihood."""
-    flat = [
-        c
-        for part in sensor.outputs.parts
-        if not part.manifold
-        for c in sensor.outputs.components[part.components]
-    ]
-    if not is_affine_in(sensor.op, [source.op.result for source in sensor.sources], set(flat)):
+    outputs = sensor.outputs
+    flat = {c for p in outputs.parts if not p.manifold for c in outputs.components[p.components]}
+    if not is_affine_in(sensor.op, [source.op.result for source in sensor.sources], flat):
         message = (
             f"the particle filter has no likelihood for '{sensor.name}', "
             "whose noise is not added or scaled"
@@ -275,17 +255,13 @@ def _sources_by_row(sensor: Formula) -> list[NoiseSource | None]:
         [by_op[op] for op in ops_behind([result]) if op in by_op] for result in sensor.results
     ]
     rows: list[NoiseSource | None] = []
-    for part in sensor.outputs.parts:
-        for index in range(
-            part.components.start, part.components.start + part.freedoms.stop - part.freedoms.start
-        ):
-            if not reaching[index]:
-                message = f"the particle filter needs noise in '{sensor.outputs.labels[index]}'"
+    for part, variable in zip(outputs.parts, outputs.variables, strict=True):
+        for index in range(part.components.start, part.components.start + variable.freedom):
+            if not (sources := reaching[index]):
+                message = f"the particle filter needs noise in '{outputs.labels[index]}'"
                 raise error(message, span_of(sensor.op), "no particle could match an exact reading")
-            special = [s for s in reaching[index] if s.distribution in particle.DISTRIBUTIONS[1:]]
-            if special and (
-                len(reaching[index]) > 1 or sum(special[0] in row for row in reaching) > 1
-            ):
+            special = [s for s in sources if s.distribution in particle.DISTRIBUTIONS[1:]]
+            if special and (len(sources) > 1 or sum(special[0] in row for row in reaching) > 1):
                 message = (
                     "the particle filter has no likelihood for a "
                     f"{special[0].distribution} that is mixed or shared"
@@ -301,9 +277,8 @@ def _log_likelihood(step: Correction, point: list[Value]) -> Value:
     noise = model.noise_covariance(point if model.noise_depends_on_state else step.state)
     white = gaussian.whiten(noise, step.innovation(model(point)), step.measured)
     total = builder.select(white.definite, 0, float("nan"))
-    rows = zip(
-        _sources_by_row(step.formula), white.residuals, white.precisions, step.measured, strict=True
-    )
+    sources = _sources_by_row(step.formula)
+    rows = zip(sources, white.residuals, white.precisions, step.measured, strict=True)
     for source, residual, precision, measured in rows:
         square = residual * (residual * precision)
         if source is None:
@@ -312,9 +287,8 @@ def _log_likelihood(step: Correction, point: list[Value]) -> Value:
             total -= (2 * square).sqrt()
         else:
             freedom = source.freedom if source.distribution == "StudentT" else 1
-            total -= (
-                (freedom + 1) / 2 * (1 + square / (freedom - 2 if freedom > 2 else freedom)).log()
-            )
+            scale = freedom - 2 if freedom > 2 else freedom
+            total -= (freedom + 1) / 2 * (1 + square / scale).log()
         if model.noise_depends_on_state:
             total += builder.select(measured, precision.log() / 2, 0)
     return total

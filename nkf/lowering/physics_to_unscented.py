@@ -44,10 +44,12 @@ class Unscented(Estimator):
     kappa: float | None = None
 
     def __post_init__(self) -> None:
-        if not (
-            1e-4 <= self.alpha <= 100 and abs(self.beta) <= 100 and abs(self.kappa or 0) <= 1e4
-        ):
-            raise ValueError("alpha lies in [1e-4, 100], beta in [-100, 100], kappa in [-1e4, 1e4]")
+        if not 1e-4 <= self.alpha <= 100:
+            raise ValueError("alpha lies in [1e-4, 100]")
+        if not abs(self.beta) <= 100:
+            raise ValueError("beta lies in [-100, 100]")
+        if not abs(self.kappa or 0) <= 1e4:
+            raise ValueError("kappa lies in [-1e4, 1e4]")
 
     def lowering(self) -> Sequence[ModulePass]:
         return [UnscentedToMatrixPass()]
@@ -65,9 +67,8 @@ class Unscented(Estimator):
             rows = covariance.shape.rows
             kinds = [matrix_type(builder, 2 * rows, rows), covariance.value.ssa.type, i1]
             reach = {"reach": FloatAttr(math.sqrt(reach_squared), f64)}
-            offsets, prior, repaired = builder.pure(
-                unscented.SigmaPointsOp, [covariance.value], kinds, reach
-            )
+            op = unscented.SigmaPointsOp
+            offsets, prior, repaired = builder.pure(op, [covariance.value], kinds, reach)
             step.report(repaired, Status.RECOVERED)
             return Matrix(offsets).named("sigma"), Matrix(prior)
 
@@ -93,9 +94,8 @@ class Unscented(Estimator):
         step.report(repaired, Status.RECOVERED)
         kind = matrix_type(builder, size, step.space.freedom)
         (cross,) = builder.pure(unscented.CrossOp, [images[0].value, offsets.value], [kind], weight)
-        return _Transform(
-            prior, outputs.plus(centre, Matrix(mean).entries()), Matrix(covariance), Matrix(cross)
-        )
+        point = outputs.plus(centre, Matrix(mean).entries())
+        return _Transform(prior, point, Matrix(covariance), Matrix(cross))
 
     def predict(self, step: Prediction) -> None:
         step.section("Send sigma points through the process, and take their mean and covariance")

@@ -119,9 +119,8 @@ class Scope:
         self.uses[self.current].add(definition)
 
     def find(self, name: str, prefer_unit: bool) -> Global | None:
-        first, second = (
-            (self.units, self.constants) if prefer_unit else (self.constants, self.units)
-        )
+        first = self.units if prefer_unit else self.constants
+        second = self.constants if prefer_unit else self.units
         found = first.get(name) or second.get(name)
         if found is not None:
             self.use(found.definition)

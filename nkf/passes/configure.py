@@ -14,17 +14,16 @@ from nkf.description import DEFAULT_PREFIX, Settings, to_attribute
 from nkf.diagnostics import UsageError
 from nkf.dialects import physics
 
+_HEADERS = r"nkf_.*|math|float|std(int|io|lib|def)|string|features"
+
 
 def check_settings(settings: Settings) -> None:
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", settings.prefix):
+    prefix = settings.prefix
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", prefix):
         help = "use a letter, and then letters, digits and underscores"
-        raise UsageError(f"the prefix '{settings.prefix}' is not a C identifier", help)
-    if re.fullmatch(
-        r"nkf_.*|math|float|std(int|io|lib|def)|string|features", settings.prefix.lower()
-    ):
-        raise UsageError(
-            f"the prefix '{settings.prefix}' would hide a header that the filter needs"
-        )
+        raise UsageError(f"the prefix '{prefix}' is not a C identifier", help)
+    if re.fullmatch(_HEADERS, prefix.lower()):
+        raise UsageError(f"the prefix '{prefix}' would hide a header that the filter needs")
     if settings.gate is not None and not 0 < settings.gate < 1:
         raise UsageError("the gate is a probability between 0 and 1, such as 0.999")
 

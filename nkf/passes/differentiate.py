@@ -208,9 +208,8 @@ def finite(tape: Tape) -> list[Gradient]:
             if output in moved:
                 difference = moved[output] - output.value
                 is_itself = output is variable
-                gradient[variable.column] = (
-                    builder.constant(1) if is_itself else difference * inverse_step
-                )
+                slope = builder.constant(1) if is_itself else difference * inverse_step
+                gradient[variable.column] = slope
     return gradients
 
 

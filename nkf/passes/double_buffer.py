@@ -83,9 +83,8 @@ def _double(
 ) -> None:
     fields, real = list(interface.fields), interface.settings.real
     field, count = fields[index], len(fields)
-    fields[index] = replace(
-        field, shape=(2, *field.shape), doc=f"{field.doc} One of the two is current."
-    )
+    doc = f"{field.doc} One of the two is current."
+    fields[index] = replace(field, shape=(2, *field.shape), doc=doc)
     fields.append(Field(f"current_{field.name}", (1,), "Which one.", "int"))
     set_interface(module, replace(interface, fields=tuple(fields)))
 
@@ -93,9 +92,8 @@ def _double(
         if signature_of(function) is None:
             continue
         block = function.body.block
-        both = Rewriter.replace_value_with_new_type(
-            block.args[index], MemRefType(real, fields[index].shape)
-        )
+        doubled = MemRefType(real, fields[index].shape)
+        both = Rewriter.replace_value_with_new_type(block.args[index], doubled)
         selector = block.insert_arg(MemRefType(INDEX, [1]), count)
         selector.name_hint = "current"
         function.update_function_type()
@@ -157,19 +155,12 @@ def _switch(
         op = op.next_op
     block.insert_ops_before([block.detach_op(op) for op in following if op in late], guard)
 
-    (other,) = builder.pure(
-        arith.SubiOp,
-        [builder.index(1), current],
-        [INDEX],
-        {"overflowFlags": arith.IntegerOverflowAttr("none")},
-    )
+    flags = {"overflowFlags": arith.IntegerOverflowAttr("none")}
+    (other,) = builder.pure(arith.SubiOp, [builder.index(1), current], [INDEX], flags)
     spare = _row(both, other.named("spare")).named(f"next_{view.ssa.name_hint}")
     for entry in range(kind.get_shape()[0]):
-        builder.store(
-            builder.value(values[entry]) if entry in values else builder.load(view, entry),
-            spare,
-            entry,
-        )
+        value = builder.value(values[entry]) if entry in values else builder.load(view, entry)
+        builder.store(value, spare, entry)
     move_before(builder.block, guard)
     builder.store(other, selector, 0)
     move_before(builder.block, stores[0])

@@ -81,9 +81,8 @@ def _expand(
 def _result_names(body: Block, count: int) -> list[str]:
     function = body.parent_op()
     names = function.attributes.get(RESULT_NAMES) if function else None
-    given = (
-        [n.data for n in names if isinstance(n, StringAttr)] if isinstance(names, ArrayAttr) else []
-    )
+    entries = names.data if isinstance(names, ArrayAttr) else ()
+    given = [entry.data for entry in entries if isinstance(entry, StringAttr)]
     return given if len(given) == count else [str(index) for index in range(count)]
 
 

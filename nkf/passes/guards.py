@@ -43,6 +43,10 @@ class ThinGuardsPass(ModulePass):
                 remove_dead_ops(block)
 
 
+def _is_harmless(op: Operation) -> bool:
+    return is_pure(type(op)) or isinstance(op, SectionOp | ReadingsOp)
+
+
 def _merge_guards(module: ModuleOp, function: func.FuncOp) -> None:
     block, earlier = function.body.block, None
     for op in list(block.ops):
@@ -50,11 +54,7 @@ def _merge_guards(module: ModuleOp, function: func.FuncOp) -> None:
             if earlier is not None:
                 _merge(Builder(module, Block(), real_type_of(function)), earlier, op)
             earlier = op
-        elif not (
-            is_pure(type(op))
-            or address_of(op, memref.LoadOp)
-            or isinstance(op, SectionOp | ReadingsOp)
-        ):
+        elif not (_is_harmless(op) or address_of(op, memref.LoadOp)):
             earlier = None
 
 
@@ -108,5 +108,5 @@ def _drop_idle_stores(block: Block) -> None:
                 erase(op)
             else:
                 loaded = {value: at for value, at in loaded.items() if at != address}
-        elif not (is_pure(type(op)) or isinstance(op, RequireOp | SectionOp | ReadingsOp)):
+        elif not (_is_harmless(op) or isinstance(op, RequireOp)):
             loaded.clear()

@@ -108,9 +108,9 @@ def _fuse(op: arith.AddfOp | arith.SubfOp) -> None:
     has_square = any(
         isinstance(x.owner, arith.MulfOp) and x.owner.lhs is x.owner.rhs for x in op.operands
     )
-    if has_square and (
-        subtracts or any(isinstance(x.owner, arith.SubfOp | arith.NegfOp) for x in op.operands)
-    ):
+    has_minus = any(isinstance(x.owner, arith.SubfOp | arith.NegfOp) for x in op.operands)
+    # Fused, a * a - b * b could be negative where a equals b, and a square root of it NaN.
+    if has_square and (subtracts or has_minus):
         return
 
     def negated(value: SSAValue) -> SSAValue:
@@ -121,11 +121,7 @@ def _fuse(op: arith.AddfOp | arith.SubfOp) -> None:
         if isinstance(product, arith.MulfOp) and term.has_one_use() and product.parent is op.parent:
             factor = negated(product.lhs) if subtracts and term is op.rhs else product.lhs
             addend = negated(other) if subtracts and term is op.lhs else other
-            replace(
-                op,
-                insert_before(
-                    op, math.FmaOp, [factor, product.rhs, addend], op.result_types
-                ).results,
-            )
+            fused = insert_before(op, math.FmaOp, [factor, product.rhs, addend], op.result_types)
+            replace(op, fused.results)
             erase(product)
             return

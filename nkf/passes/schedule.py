@@ -140,9 +140,8 @@ class _Ordering:
             if len(self.waiting[touched]) == 1 and not isinstance(touched, arith.ConstantOp):
                 (user,) = self.waiting[touched]
                 needs = self.graph.needs[user]
-                if user not in self.graph.fixed and all(
-                    n in self.done or self._is_at_hand(n) for n in needs
-                ):
+                is_ready = (n in self.done or self._is_at_hand(n) for n in needs)
+                if user not in self.graph.fixed and all(is_ready):
                     yield user
 
     def _is_at_hand(self, op: Operation) -> bool:

@@ -39,9 +39,8 @@ class SelectPass(ModulePass):
     def apply(self, ctx: Context, op: ModuleOp) -> None:
         invariants = {i.sym_name.data: i for i in op.ops if isinstance(i, physics.InvariantOp)}
         recorded = Selection.recorded_in(op)
-        asked = Selection(
-            self.process or recorded.process, self.measurements or recorded.measurements
-        )
+        measurements = self.measurements or recorded.measurements
+        asked = Selection(self.process or recorded.process, measurements)
         chosen = asked.complete(list(invariants), span_of(op))
         process = invariants[chosen.process or ""]
         system = _System(op, process)
@@ -141,17 +140,14 @@ class _System:
             truth = [formulas[component] for component in parameter.components]
             self.values |= zip(parameter.components, map(builder.ssa, truth), strict=True)
             noisy = self._with_uncertainty(parameter, truth, defined)
-            for old, new, value in zip(
-                parameter.components, reading.components, noisy, strict=True
-            ):
+            components = zip(parameter.components, reading.components, noisy, strict=True)
+            for old, new, value in components:
                 builder.location = defined.first[old].location
                 builder.create(physics.ObserveOp, [new, value])
                 if (valid := defined.valid.get(old)) is not None:
                     builder.copy(valid, {old: new})
-        if not any(
-            isinstance(op, physics.StateOp)
-            for op in ops_behind(map(builder.ssa, formulas.values()))
-        ):
+        used = ops_behind(map(builder.ssa, formulas.values()))
+        if not any(isinstance(op, physics.StateOp) for op in used):
             help = f"states are matched by name; they are {listed(self.states)}"
             warn(f"'{invariant.sym_name.data}' depends on no state", span_of(invariant), help)
         self._finish(model, defined)
@@ -187,10 +183,8 @@ class _System:
         elif defined.has_noise:
             return exact
         else:
-            errors = [
-                self._default_noise(parameter)
-                for _ in range(manifold.freedom if manifold else len(exact))
-            ]
+            freedom = manifold.freedom if manifold else len(exact)
+            errors = [self._default_noise(parameter) for _ in range(freedom)]
         if manifold is not None:
             return builder.inline(manifold.plus, exact + errors)
         return [value + offset for value, offset in zip(exact, errors, strict=True)]
@@ -208,9 +202,8 @@ class _System:
             "text": StringAttr("Gaussian(mean: 0, var: {})"),
         }
         variance = self.builder.constant(DEFAULT_VARIANCE, dimension**2)
-        op = self.builder.create(
-            physics.NoiseOp, [variance], parameter.result_types[:1], properties
-        )
+        kinds = parameter.result_types[:1]
+        op = self.builder.create(physics.NoiseOp, [variance], kinds, properties)
         return self.builder.wrap(op.result)
 
     def _finish(self, model: physics.ModelOp, defined: Definitions) -> None:
@@ -246,9 +239,8 @@ def _check_same_type(parameter: physics.ParameterOp, state: physics.VariableOp) 
         return f"{count}in {op.unit.data}"
 
     if (parameter.result_types, parameter.manifold) != (state.result_types, state.manifold):
-        message = (
-            f"dimensions or shapes differ: '{name_of(parameter)}' is {describe(parameter)} here"
-        )
+        name = name_of(parameter)
+        message = f"dimensions or shapes differ: '{name}' is {describe(parameter)} here"
         in_process = note(f"in the process it is {describe(state)}", span_of(state))
         raise error(message, span_of(parameter), "a state has one type everywhere", in_process)
 
@@ -258,10 +250,7 @@ def _warn_of_uncertain_inputs(inputs: list[physics.ParameterOp], defined: Defini
     for parameter in inputs:
         stated = parameter in defined.uncertainty or parameter.components[0] in defined.valid
         if stated and parameter in used:
-            message = (
-                f"'{name_of(parameter)}' is an extra, so its uncertainty and range do not apply"
-            )
-            help = (
-                f"to model its noise, write ({name_of(parameter)} + Gaussian(...)) where it is used"
-            )
+            name = name_of(parameter)
+            message = f"'{name}' is an extra, so its uncertainty and range do not apply"
+            help = f"to model its noise, write ({name} + Gaussian(...)) where it is used"
             warn(message, span_of(parameter), help)

@@ -51,9 +51,8 @@ def _finite(value: Any) -> Any:
 def _print(
     result: dict[str, Any], as_json: bool, lines: list[str], to_stderr: bool = False
 ) -> None:
-    click.echo(
-        json.dumps(_finite(result), indent=2) if as_json else "\n".join(lines), err=to_stderr
-    )
+    text = json.dumps(_finite(result), indent=2) if as_json else "\n".join(lines)
+    click.echo(text, err=to_stderr)
 
 
 def _check_step(dt: float) -> None:
@@ -134,17 +133,15 @@ def simulate(
     probe = Probe(project, warn=True)
     setup = run_options.setup(probe.interface)
     extras = simulate.read_inputs(probe, setup, inputs, run_options.mapping, (steps - 1) * dt)
-    pieces = simulate.simulate(
-        probe, setup, setup.state, steps, dt, np.random.default_rng(seed), extras
-    )
+    random = np.random.default_rng(seed)
+    pieces = simulate.simulate(probe, setup, setup.state, steps, dt, random, extras)
     if plot is not None:
         rows = Rows.join(list(pieces))
         plots.draw_run(plot, f"{model.name}, simulated", probe, rows, rows.truth, None)
         pieces = iter([rows])
     simulate.write_log(probe, pieces, steps, output)
-    click.echo(
-        "\n".join(printouts.simulation(steps, dt, seed, setup.starts)), err=output == Path("-")
-    )
+    lines = printouts.simulation(steps, dt, seed, setup.starts)
+    click.echo("\n".join(lines), err=output == Path("-"))
 
 
 @click.command()
@@ -201,20 +198,12 @@ def compare(
     from nkf.estimator.registry import estimator_names
     from nkf.host import compare
 
-    trials = compare.MonteCarlo(
-        *(given.pop(key) for key in ("runs", "steps", "dt", "seed", "inputs"))
-    )
+    trials = compare.MonteCarlo(*map(given.pop, ("runs", "steps", "dt", "seed", "inputs")))
     _check_step(trials.dt)
     project, run_options = _open(model, given, [log, trials.inputs], [plot])
     names = list(dict.fromkeys(estimators)) or estimator_names()
-    result = compare.compare(
-        project,
-        log or trials,
-        run_options,
-        names,
-        list(dict.fromkeys(precisions)) or ["f64", "f32"],
-        plot,
-    )
+    widths = list(dict.fromkeys(precisions)) or ["f64", "f32"]
+    result = compare.compare(project, log or trials, run_options, names, widths, plot)
     _print(result, as_json, printouts.comparison(result))
     if not result["results"]:
         raise SystemExit(1)

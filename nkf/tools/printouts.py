@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 Result = Mapping[str, Any]
 _ABSURD_NIS = 1000
+_EARLY_LINES = 100
 _LARGE_STACK = 4096
 _MOST_DRAWN = 64
 _MOST_ERROR_COLUMNS = 8
@@ -48,90 +49,71 @@ def _numbers(values: Iterable[float]) -> str:
 
 
 def _bounds(bounds: Sequence[float] | None) -> str | None:
-    return bounds and f"{bounds[0]:.2f}..{bounds[1]:.2f}"  # pyright: ignore[reportReturnType]
+    return None if bounds is None else f"{bounds[0]:.2f}..{bounds[1]:.2f}"
+
+
+def _calls(summary: Result) -> dict[str, Result]:
+    """The process and each sensor, by name."""
+    return {summary["process"]["name"]: summary["process"], **summary["sensors"]}
 
 
 def warn_of_failures(summary: Result, log: Path) -> None:
     from nkf.description import Status
     from nkf.diagnostics import Span, warn
 
-    for name, calls in {
-        summary["process"]["name"]: summary["process"],
-        **summary["sensors"],
-    }.items():
+    for name, calls in _calls(summary).items():
         for status, failures in calls["failures"].items():
-            rows = "this row" + f" and {failures['count'] - 1} more" * (failures["count"] > 1)
-            span = Span(str(log), failures["first_line"], text="")
-            help = (
-                "an extra may have no value yet"
-                if status == "NOT_FINITE" and failures["first_line"] < 100
-                else None
-            )
+            more, line = failures["count"] - 1, failures["first_line"]
+            rows = f"this row and {more} more" if more else "this row"
+            is_early = status == "NOT_FINITE" and line < _EARLY_LINES
+            help = "an extra may have no value yet" if is_early else None
+            span = Span(str(log), line, text="")
             warn(f"{name} failed on {rows}: {Status[status].meaning}", span, help)
 
 
-def run(summary: Result, interface: Interface) -> list[str]:
-    process, smoothed = summary["process"], ", smoothed" * summary["smoothed"]
-    lines = [
-        (
-            f"{summary['rows']} rows over {summary['seconds']:g} s, "
-            f"{summary['estimator']} in {summary['precision']}{smoothed}"
-        ),
-        "",
-    ]
+def _call_table(summary: Result) -> list[str]:
+    process = summary["process"]
     rows = [[process["name"], process["used"], None, process["failed"], None, "", ""]]
-    rows += [
-        [
-            name,
-            s["used"],
-            s["rejected"],
-            s["failed"],
-            s["nis"],
-            _bounds(s["nis_bounds"]),
-            s["verdict"],
-        ]
-        for name, s in summary["sensors"].items()
-    ]
-    lines += table(
-        ["invariant", "used", "rejected", "failed", "NIS", "expected", "innovations"], rows
-    )
-    for name, calls in {process["name"]: process, **summary["sensors"]}.items():
-        if calls["recovered"]:
-            lines.append(f"{name} repaired the covariance on {calls['recovered']} rows")
-        if (calls.get("nis") or 0) > _ABSURD_NIS:
-            lines.append(
-                f"{name} is far from the model: check the units of its columns and of time"
-            )
-        if calls.get("out_of_range"):
-            lines.append(f"{name} was out of range or erased on {calls['out_of_range']} rows")
+    for name, sensor in summary["sensors"].items():
+        counts = [sensor[key] for key in ("used", "rejected", "failed", "nis")]
+        rows.append([name, *counts, _bounds(sensor["nis_bounds"]), sensor["verdict"]])
+    header = ["invariant", "used", "rejected", "failed", "NIS", "expected", "innovations"]
+    return table(header, rows)
 
-    errors = []
+
+def _remarks(summary: Result) -> Iterator[str]:
+    for name, calls in _calls(summary).items():
+        if calls["recovered"]:
+            yield f"{name} repaired the covariance on {calls['recovered']} rows"
+        if (calls.get("nis") or 0) > _ABSURD_NIS:
+            yield f"{name} is far from the model: check the units of its columns and of time"
+        if calls.get("out_of_range"):
+            yield f"{name} was out of range or erased on {calls['out_of_range']} rows"
+
+
+def _errors(rmse: Mapping[str, float], interface: Interface) -> Iterator[list[object]]:
     for state in interface.states:
-        is_turn = state.kind == "orientation"
-        for label in [state.name] if is_turn else state.labels():
-            if (rmse := summary["rmse"].get(label)) is not None:
-                errors.append(
-                    [
-                        label,
-                        math.degrees(rmse) if is_turn else rmse,
-                        "deg" if is_turn else state.unit,
-                    ]
-                )
-    if errors:
+        if state.kind != "orientation":
+            yield from ([name, rmse[name], state.unit] for name in state.labels() if name in rmse)
+        elif state.name in rmse:
+            yield [state.name, math.degrees(rmse[state.name]), "deg"]
+
+
+def run(summary: Result, interface: Interface) -> list[str]:
+    log = f"{summary['rows']} rows over {summary['seconds']:g} s"
+    method = f"{summary['estimator']} in {summary['precision']}"
+    title = ", ".join([log, method, "smoothed"] if summary["smoothed"] else [log, method])
+    lines = [title, "", *_call_table(summary), *_remarks(summary)]
+    if errors := list(_errors(summary["rmse"], interface)):
         lines += ["", *table(["state", "RMSE", "unit"], errors)]
-    assumed = [
+    assumed = " ".join(
         f"{name}={_numbers(start['value'])}:{_numbers(start['variance'])}"
         for name, start in summary["initial"].items()
         if start["variance_assumed"]
-    ]
+    )
     if assumed:
-        lines += [
-            "",
-            *_paragraph(
-                "Assumed initial values (set them with --init "
-                f"NAME=VALUE:VARIANCE): {' '.join(assumed)}"
-            ),
-        ]
+        text = f"Assumed initial values (set them with --init NAME=VALUE:VARIANCE): {assumed}"
+        lines += ["", *_paragraph(text)]
     return lines
 
 
@@ -143,129 +125,81 @@ def simulation(steps: int, dt: float, seed: int, starts: Mapping[str, Start]) ->
 
 
 def _single_precision(verdict: Result) -> str:
-    name, moves = verdict["estimator"], f"{verdict['state']} by {verdict['difference']:.2g}"
+    name, deviations = verdict["estimator"], verdict["deviations"]
     if verdict["enough"]:
-        return (
-            f"f32 is enough for {name}: it stays within "
-            f"{verdict['deviations']:.1g} standard deviations of f64."
-        )
-    reasons = [f"it moves {moves} ({verdict['deviations']:.2g} standard deviations)"]
-    reasons += [f"changes a variance {verdict['variance_ratio']:.2g}-fold"] * (
-        verdict["variance_ratio"] > 1.5
-    )
-    reasons += [f"fails on {verdict['more_failures']} more calls"] * (verdict["more_failures"] > 0)
+        distance = f"{deviations:.1g} standard deviations"
+        return f"f32 is enough for {name}: it stays within {distance} of f64."
+    move = f"{verdict['state']} by {verdict['difference']:.2g}"
+    reasons = [f"it moves {move} ({deviations:.2g} standard deviations)"]
+    if verdict["variance_ratio"] > 1.5:
+        reasons.append(f"changes a variance {verdict['variance_ratio']:.2g}-fold")
+    if verdict["more_failures"] > 0:
+        reasons.append(f"fails on {verdict['more_failures']} more calls")
     return f"f32 is NOT enough for {name}: {', and '.join(reasons)}."
 
 
+def _consistency_table(results: Sequence[Result]) -> list[str]:
+    def row(r: Result) -> list[object]:
+        statistics = [r["nees"], _bounds(r["nees_bounds"]), r["nis"], _bounds(r["nis_bounds"])]
+        cost, verdict = float(f"{r['microseconds']:.2g}"), r["nees_verdict"] or r["nis_verdict"]
+        return [r["estimator"], r["precision"], *statistics, r["failures"], cost, verdict]
+
+    statistics = ["NEES", "expected", "NIS", "expected"]
+    return table(["estimator", "", *statistics, "failures", "us/row", "verdict"], map(row, results))
+
+
 def comparison(result: Result) -> list[str]:
-    results = result["results"]
-    lines = [
-        f"{result['runs']} simulations of {result['rows']} rows"
-        if result["runs"] > 1
-        else f"{result['rows']} rows"
-    ]
-    header = [
-        "estimator",
-        "",
-        "NEES",
-        "expected",
-        "NIS",
-        "expected",
-        "failures",
-        "us/row",
-        "verdict",
-    ]
-    rows = [
-        [
-            *(
-                r["estimator"],
-                r["precision"],
-                r["nees"],
-                _bounds(r["nees_bounds"]),
-                r["nis"],
-                _bounds(r["nis_bounds"]),
-            ),
-            *(
-                r["failures"],
-                float(f"{r['microseconds']:.2g}"),
-                r["nees_verdict"] or r["nis_verdict"],
-            ),
-        ]
-        for r in results
-    ]
-    lines += ["", *table(header, rows)]
+    results, rows = result["results"], f"{result['rows']} rows"
+    title = f"{result['runs']} simulations of {rows}" if result["runs"] > 1 else rows
+    lines = [title, "", *_consistency_table(results)]
     labels = list(results[0]["rmse"]) if results else []
     for start in range(0, len(labels), _MOST_ERROR_COLUMNS):
         some = labels[start : start + _MOST_ERROR_COLUMNS]
-        errors = [
-            [r["estimator"], r["precision"], *(r["rmse"].get(label) for label in some)]
-            for r in results
-        ]
+        errors = [[r["estimator"], r["precision"], *map(r["rmse"].get, some)] for r in results]
         lines += ["", *table(["RMSE", "", *some], errors)]
     notes = [_single_precision(verdict) for verdict in result["f32"]]
-    notes += [
-        f"{r['estimator']} in {r['precision']} cannot run: {r['reason']}" for r in result["refused"]
-    ]
+    for r in result["refused"]:
+        notes.append(f"{r['estimator']} in {r['precision']} cannot run: {r['reason']}")
     return lines + [""] * bool(notes) + [line for note in notes for line in _paragraph(note)]
 
 
-def tuning(result: Result) -> list[str]:
-    def certainty(source: Result) -> str:
-        if source["fixed"]:
-            return "fixed"
-        return (
-            f"+-{100 * source['relative_error']:.2g}%" if source["determined"] else "not determined"
-        )
+def _noise_row(name: str, source: Result) -> list[object]:
+    unit = "(factor)" if source["role"] == "factor" else source["unit"]
+    certainty = "fixed" if source["fixed"] else "not determined"
+    if source["determined"]:
+        certainty = f"+-{100 * source['relative_error']:.2g}%"
+    return [name, source["before"], source["after"], unit, certainty]
 
-    sources, likelihood = result["sources"], result["log_likelihood"]
-    rows = [
-        [
-            name,
-            s["before"],
-            s["after"],
-            "(factor)" if s["role"] == "factor" else s["unit"],
-            certainty(s),
-        ]
-        for name, s in sources.items()
-    ]
-    lines = [
-        (
-            f"{result['readings']} readings; log likelihood {likelihood['before']:.1f} "
-            f"before, {likelihood['after']:.1f} after"
-        ),
-        "",
-    ]
+
+def _text_to_paste(sources: Mapping[str, Result]) -> Iterator[str]:
+    for name, source in sources.items():
+        if source["after"] != source["before"]:
+            where = f"at {source['place']}" if source["place"] else "(add it to the right side)"
+            doubt = "" if source["determined"] or source["fixed"] else "; not determined"
+            yield f"  # {name} in {source['invariant']}, {where}{doubt}"
+            yield f"  {source['newton']}"
+
+
+def tuning(result: Result) -> list[str]:
+    likelihood = "log likelihood {before:.1f} before, {after:.1f} after"
+    lines = [f"{result['readings']} readings; {likelihood.format(**result['log_likelihood'])}", ""]
+    rows = [_noise_row(name, source) for name, source in result["sources"].items()]
     lines += table(["noise", "before", "after", "unit", "standard error"], rows)
-    if result["undetermined"]:
-        names = ", ".join(result["undetermined"])
-        lines += [
-            "",
-            *_paragraph(
-                f"The log cannot determine {names}. Take such a "
-                "variance from a data sheet, and --fix it."
-            ),
-        ]
+    if names := ", ".join(result["undetermined"]):
+        advice = "Take such a variance from a data sheet, and --fix it."
+        lines += ["", *_paragraph(f"The log cannot determine {names}. {advice}")]
     if errors := result["rmse"]["after"]:
         rows = [[name, result["rmse"]["before"].get(name), after] for name, after in errors.items()]
         lines += ["", *table(["RMSE in SI units", "before", "after"], rows)]
-    if result["correlated"]:
-        names = ", ".join(f"{name} ({value:.2f})" for name, value in result["correlated"].items())
-        lines += [
-            "",
-            *_paragraph(
-                "Do not trust these variances: each innovation correlates with the next in "
-                f"{names}. Something that the model lacks acts on the readings, so the most likely "
-                "variances may give a worse estimate. Model it, or --fix those that it affects."
-            ),
-        ]
-    changed = {
-        name: source for name, source in sources.items() if source["after"] != source["before"]
-    }
-    lines += ["", "Paste into the model:"] * bool(changed)
-    for name, source in changed.items():
-        where = f"at {source['place']}" if source["place"] else "(add it to the right side)"
-        where += "" if source["determined"] or source["fixed"] else "; not determined"
-        lines += [f"  # {name} in {source['invariant']}, {where}", f"  {source['newton']}"]
+    if names := ", ".join(f"{name} ({value:.2f})" for name, value in result["correlated"].items()):
+        warning = (
+            f"Do not trust these variances: each innovation correlates with the next in {names}. "
+            "Something that the model lacks acts on the readings, so the most likely variances "
+            "may give a worse estimate. Model it, or --fix those that it affects."
+        )
+        lines += ["", *_paragraph(warning)]
+    if text := list(_text_to_paste(result["sources"])):
+        lines += ["", "Paste into the model:", *text]
     return lines
 
 
@@ -297,10 +231,8 @@ def _model(model: Result, symbol: str) -> list[str]:
 
 def _observability(hidden: Result) -> list[str]:
     if hidden["rank"] is None:
-        return _paragraph(
-            "Observability is unknown: the model has no value on "
-            "the paths tried. Give --init and --set."
-        )
+        cause = "the model has no value on the paths tried"
+        return _paragraph(f"Observability is unknown: {cause}. Give --init and --set.")
     if hidden["rank"] == hidden["size"]:
         return ["Every state is observable."]
     lines = [f"The sensors see {hidden['rank']} of {hidden['size']} directions."]
@@ -310,35 +242,26 @@ def _observability(hidden: Result) -> list[str]:
         names, direction = combination["states"], combination["direction"]
         what = f"a combination of {', '.join(names)} that depends on the state"
         if direction:
-            what = (
-                "moving "
-                + " and ".join(f"{n} by {w:+.4g}" for n, w in zip(names, direction, strict=True))
-                + " together"
-            )
+            moves = (f"{n} by {weight:+.4g}" for n, weight in zip(names, direction, strict=True))
+            what = f"moving {' and '.join(moves)} together"
         lines += _paragraph(f"  Unobservable: {what}")
     return lines
 
 
 def report(result: Result) -> list[str]:
-    lines = [
-        f"{result['estimator']} in {result['precision']}",
-        "",
-        *_paragraph(f"states: {_listing(result['states'])}"),
-    ]
+    lines = [f"{result['estimator']} in {result['precision']}", ""]
+    lines += _paragraph(f"states: {_listing(result['states'])}")
     lines += _model(result["process"], "F")
     for sensor in result["sensors"]:
         lines += _model(sensor, "H")
     lines += ["", "In F and H, . is zero, 1 is one, c is another constant, and x varies.", ""]
-    lines += table(
-        ["noise", "value", "unit", ""],
-        ([n["name"], n["value"], n["unit"], n["role"]] for n in result["noise"]),
-    )
+    noises = [[n["name"], n["value"], n["unit"], n["role"]] for n in result["noise"]]
+    lines += table(["noise", "value", "unit", ""], noises)
     lines += ["", f"RAM: {result['ram']} bytes"]
     for target, cost in result["targets"].items():
         advice = " (large: check the size of the task's stack)" * (cost["stack"] > _LARGE_STACK)
-        lines.append(
-            f"{target}: {cost['flash']} bytes of flash, {cost['stack']} bytes of stack{advice}"
-        )
+        sizes = f"{cost['flash']} bytes of flash, {cost['stack']} bytes of stack"
+        lines.append(f"{target}: {sizes}{advice}")
     if not result["targets"]:
         lines.append("For flash and stack, install arm-none-eabi-gcc or riscv64-unknown-elf-gcc.")
     return [*lines, "", *_observability(result["observability"])]
