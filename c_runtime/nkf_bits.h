@@ -20,6 +20,7 @@ typedef uint64_t nkf_word;
 #error "double is not 64 bits wide on this target. Generate the filter with --precision f32."
 #endif
 
+#define NKF_SPARE_BITS (NKF_WORD_BITS - 1 - NKF_FRACTION_BITS)
 #define NKF_TOP_BIT ((nkf_word)1 << (NKF_WORD_BITS - 1))
 #define NKF_HIDDEN_BIT ((nkf_word)1 << NKF_FRACTION_BITS)
 #define NKF_INFINITY_BITS (NKF_TOP_BIT - NKF_HIDDEN_BIT)

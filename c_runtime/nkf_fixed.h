@@ -6,7 +6,6 @@
 #include "nkf_real.h"
 #include "nkf_bits.h"
 
-#define NKF_SPARE_BITS (NKF_WORD_BITS - 1 - NKF_FRACTION_BITS)
 #define NKF_TERMS(series) ((int)(sizeof(series) / sizeof((series)[0])))
 
 /* The number fraction * 2^exponent. */

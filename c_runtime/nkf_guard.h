@@ -4,6 +4,7 @@
 
 #include "nkf_real.h"
 #include "nkf_bits.h"
+#include "nkf_fma.h"
 
 #if NKF_SOFT_FLOAT
 

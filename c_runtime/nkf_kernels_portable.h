@@ -2,6 +2,8 @@
 #ifndef NKF_KERNELS_PORTABLE_H
 #define NKF_KERNELS_PORTABLE_H
 
+#include "nkf_fma.h"
+
 NKF_INLINE nkf_real nkf_inverse_or_zero(nkf_real pivot)
 {
     return pivot > 0 ? 1 / pivot : 0;

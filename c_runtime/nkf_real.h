@@ -55,6 +55,17 @@ typedef double nkf_real;
 #endif
 #endif
 
+/* NKF_PRODUCT_BITS: the widest integer product that needs no library call. */
+#ifndef NKF_PRODUCT_BITS
+#if defined(__riscv) && !defined(__riscv_mul)
+#define NKF_PRODUCT_BITS 0
+#elif defined(__thumb__) && !defined(__thumb2__)
+#define NKF_PRODUCT_BITS 32
+#else
+#define NKF_PRODUCT_BITS 64
+#endif
+#endif
+
 /* nkf orders the statements of a step, and spills to the stack, for 32 floating-point registers.
  * On a target that has them, these keep the C compiler from undoing that. They change no result. */
 #if defined(__GNUC__) && !NKF_SOFT_FLOAT && \
@@ -77,34 +88,5 @@ typedef double nkf_real;
 #define NKF_HOT
 #define NKF_SELDOM
 #endif
-
-/* a * b + c. ISO C modes turn contraction off, so the fused instruction is asked for by name. */
-NKF_INLINE nkf_real nkf_fma(nkf_real a, nkf_real b, nkf_real c)
-{
-#if NKF_HAS_FMA
-    return NKF_LIBM(__builtin_fma)(a, b, c);
-#else
-    return a * b + c;
-#endif
-}
-
-/* c - a * b. GCC would negate a in an instruction of its own, so the right one is named. */
-NKF_INLINE nkf_real nkf_fms(nkf_real a, nkf_real b, nkf_real c)
-{
-#if NKF_HAS_FMA && NKF_SINGLE && defined(__arm__)
-    __asm__("vfms.f32 %0, %1, %2" : "+t"(c) : "t"(a), "t"(b));
-    return c;
-#elif NKF_HAS_FMA && NKF_SINGLE && defined(__riscv)
-    __asm__("fnmsub.s %0, %1, %2, %3" : "=f"(c) : "f"(a), "f"(b), "f"(c));
-    return c;
-#elif NKF_HAS_FMA && defined(__riscv)
-    __asm__("fnmsub.d %0, %1, %2, %3" : "=f"(c) : "f"(a), "f"(b), "f"(c));
-    return c;
-#elif NKF_HAS_FMA
-    return NKF_LIBM(__builtin_fma)(-a, b, c);
-#else
-    return c - a * b;
-#endif
-}
 
 #endif

@@ -6,9 +6,7 @@
 #include "nkf_bits.h"
 #include "nkf_fixed.h"
 
-/* The integer routine needs 64-bit products, which rv32i and Cortex-M0 get from slow calls. */
-#if NKF_SOFT_FLOAT && !(defined(__riscv) && !defined(__riscv_mul)) && \
-    !(defined(__thumb__) && !defined(__thumb2__))
+#if NKF_SOFT_FLOAT && NKF_PRODUCT_BITS == 64
 
 /* The product of two numbers that have 30 bits after the point. */
 NKF_INLINE uint32_t nkf_q30_multiply(uint32_t a, uint32_t b)

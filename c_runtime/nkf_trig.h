@@ -10,6 +10,7 @@
 #include "nkf_bits.h"
 #include "nkf_coefficients.h"
 #include "nkf_fixed.h"
+#include "nkf_fma.h"
 #include "nkf_reduce.h"
 #include "nkf_sqrt.h"
 

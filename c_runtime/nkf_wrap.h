@@ -6,6 +6,7 @@
 #include "nkf_real.h"
 #include "nkf_bits.h"
 #include "nkf_coefficients.h"
+#include "nkf_fma.h"
 
 NKF_INLINE int nkf_is_wrapped(nkf_real x)
 {

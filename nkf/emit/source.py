@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import IO
 
 from xdsl.context import Context
-from xdsl.dialects import func
+from xdsl.dialects import func, math
 from xdsl.dialects.builtin import ModuleOp, StringAttr
 from xdsl.utils.target import Target
 
@@ -28,6 +28,8 @@ _LARGE_FUNCTIONS = ("nkf_sincos", "nkf_sin", "nkf_cos", "nkf_atan2", "nkf_atan")
 def _runtime_includes(module: ModuleOp, declarations: Declarations) -> list[str]:
     calls = [op.callee.string_value() for op in module.walk() if isinstance(op, func.CallOp)]
     headers: set[str] = set()
+    if any(isinstance(op, math.FmaOp) for op in module.walk()):
+        headers.add("nkf_fma.h")
     for op in module.ops:
         if isinstance(op, func.FuncOp) and not op.body.blocks and op.sym_name.data in calls:
             if not isinstance(header := op.attributes.get(RUNTIME_HEADER), StringAttr):

@@ -91,7 +91,7 @@ class FuseMultiplyAddPass(ModulePass):
     """Fuses a product that is used once into the sum or difference that uses it.
 
     A difference of squares stays as it is: rounding only one of them would leave a remainder where
-    they are equal. The C uses the fused instruction only on targets that have one.
+    they are equal. The C fuses on targets with the instruction, and on those with no FPU.
     """
 
     name = "nkf-fuse-multiply-add"
@@ -109,7 +109,6 @@ def _fuse(op: arith.AddfOp | arith.SubfOp) -> None:
         isinstance(x.owner, arith.MulfOp) and x.owner.lhs is x.owner.rhs for x in op.operands
     )
     has_minus = any(isinstance(x.owner, arith.SubfOp | arith.NegfOp) for x in op.operands)
-    # Fused, a * a - b * b could be negative where a equals b, and a square root of it NaN.
     if has_square and (subtracts or has_minus):
         return
 

@@ -4,6 +4,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
@@ -54,6 +55,15 @@ def installed(target):
 def test_filter_matches_the_reference(model, target, contender, build):
     steps = STEPS if model == "radar" else 40  # the bearing wraps late in its run
     verify(Trial(MODELS[model], contender, installed(TARGETS[target]), steps), build)
+
+
+CORTEX_M0 = replace(CORTEX_M4F, name="cortex-m0", flags=("-mcpu=cortex-m0", "-mthumb"))
+
+
+@pytest.mark.parametrize("precision", ["f32", "f64"])
+@pytest.mark.parametrize("target", [CORTEX_M0, TARGETS["rv32i"]], ids=lambda target: target.name)
+def test_filter_matches_the_reference_without_a_long_multiply(target, precision, build):
+    verify(Trial(RADAR, NKF_DEFAULT, installed(replace(target, precision=precision)), 40), build)
 
 
 @pytest.mark.parametrize(
