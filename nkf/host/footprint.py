@@ -38,7 +38,8 @@ _KERNELS: dict[str, Callable[..., int]] = {
     "nkf_orthogonalize": lambda n, columns: 3 * n * n * columns // 2,
     "nkf_downdate": lambda n: 3 * n * n // 2,
 }
-_FREE_CALLS = ("nkf_tally", "nkf_is_finite", "nkf_fill", "nkf_copy")
+_GUARDS = ("nkf_tally", "nkf_residue", "nkf_is_", "nkf_has_")
+_MOVES = ("nkf_fill", "nkf_copy", "nkf_load_", "nkf_store_")
 
 
 def _integer(value: SSAValue) -> int | None:
@@ -60,7 +61,7 @@ def _count(block: Block, outer_trips: int = 1) -> Counter[str]:
             products = _KERNELS[name](*(n for n in map(_integer, op.operands) if n is not None))
             total.update(additions=products, multiplications=products)
         elif isinstance(op, func.CallOp):
-            total["functions"] += op.callee.string_value() not in _FREE_CALLS
+            total["functions"] += not op.callee.string_value().startswith(_GUARDS + _MOVES)
         else:
             total["additions"] += isinstance(op, arith.AddfOp | arith.SubfOp | math.FmaOp)
             total["multiplications"] += isinstance(op, arith.MulfOp | math.FmaOp)

@@ -233,6 +233,13 @@ def test_report_on_a_bias_that_hides_a_position(tmp_path, no_cross_compiler):
     assert "moving x by +1 and bias by -0.5 together" in cli("report", path).out
 
 
+@pytest.mark.parametrize("flags", ["--precision f32", "--optimize size", "--gate 0.99"])
+def test_report_counts_the_functions_of_the_model_and_no_guards(flags):
+    result = as_json("report", EXAMPLES / "pendulum.nt", "--integrator=euler", *flags.split())
+    assert result["process"]["operations"]["functions"] == 1  # the sine, paired with its cosine
+    assert result["sensors"][0]["operations"]["functions"] == 0
+
+
 @pytest.mark.parametrize(
     ("model", "options", "hidden"),
     [
