@@ -13,7 +13,9 @@ demo: .venv/has-plot
 	$(BIN)/nkf run examples/pendulum.nt build/demo/swing.csv --init theta=60deg:0.3 --init omega=0:0.01 \
 	    --plot build/demo/swing.png
 
+# The tests start nkf hundreds of times, so its bytecode is written even where Python would not.
 test: .venv/has-test
+	@$(BIN)/python -m compileall -q nkf
 	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
 
 lint: .venv/has-test .venv/has-lint

@@ -12,6 +12,7 @@ from pathlib import Path
 from xdsl.dialects import arith, func, math, scf
 from xdsl.dialects.builtin import IntegerAttr, ModuleOp
 from xdsl.ir import Block, SSAValue
+from xdsl.traits import SymbolTable
 
 from nkf.description import Interface
 from nkf.diagnostics import NkfError, warn
@@ -61,7 +62,11 @@ def _count(block: Block, outer_trips: int = 1) -> Counter[str]:
             products = _KERNELS[name](*(n for n in map(_integer, op.operands) if n is not None))
             total.update(additions=products, multiplications=products)
         elif isinstance(op, func.CallOp):
-            total["functions"] += not op.callee.string_value().startswith(_GUARDS + _MOVES)
+            callee = SymbolTable.lookup_symbol(op, op.callee)
+            if isinstance(callee, func.FuncOp) and callee.body.blocks:
+                total += _count(callee.body.block)
+            else:
+                total["functions"] += not op.callee.string_value().startswith(_GUARDS + _MOVES)
         else:
             total["additions"] += isinstance(op, arith.AddfOp | arith.SubfOp | math.FmaOp)
             total["multiplications"] += isinstance(op, arith.MulfOp | math.FmaOp)
