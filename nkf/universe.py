@@ -17,6 +17,7 @@ _DIALECTS = ("physics", "kalman", "unscented", "particle", "matrix", "filter", "
 _PASSES = {
     "nkf-pipeline": ("lowering.pipeline", "Pipeline"),
     "nkf-select": ("passes.select", "SelectPass"),
+    "nkf-guard-lengths": ("passes.lengths", "GuardLengthsPass"),
     "nkf-integrate": ("passes.integrate", "IntegratePass"),
     "nkf-linearity": ("passes.linearity", "LinearityPass"),
     "nkf-configure": ("passes.configure", "ConfigurePass"),

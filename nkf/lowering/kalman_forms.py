@@ -11,6 +11,7 @@ from nkf.builders.matrix import Matrix
 from nkf.builders.scalar import Builder
 from nkf.builders.value import Value
 from nkf.description import Status
+from nkf.diagnostics import warn
 from nkf.dialects import kalman
 from nkf.estimator import gaussian
 from nkf.estimator.formulas import epsilon
@@ -234,6 +235,10 @@ class _Information(Form):
 
     def update(self, stored: Matrix, readings: Sequence[Reading]) -> Updated:
         builder = stored.builder
+        for reading in readings:
+            if reading.variance.constant == 0:
+                message = f"'{reading.name}' has no noise, so every update that uses it will fail"
+                warn(message, help="the information filter divides by a reading's variance")
         measured = [reading.measured for reading in readings]
         variances = [reading.if_measured(reading.variance, 1) for reading in readings]
         innovation = [reading.if_measured(reading.innovation, 0) for reading in readings]

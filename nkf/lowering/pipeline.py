@@ -26,6 +26,7 @@ from nkf.passes.double_buffer import DoubleBufferPass
 from nkf.passes.expand_ad import ExpandAdPass, Mode
 from nkf.passes.guards import ThinGuardsPass
 from nkf.passes.integrate import IntegratePass, Integrator
+from nkf.passes.lengths import GuardLengthsPass
 from nkf.passes.linearity import LinearityPass
 from nkf.passes.peephole import FuseMultiplyAddPass, PairSinCosPass, ShareReciprocalsPass
 from nkf.passes.schedule import SchedulePass
@@ -65,6 +66,7 @@ class Pipeline(ModulePass):
 
     def physics_passes(self) -> Iterator[ModulePass]:
         yield SelectPass(self.process, self.measurements)
+        yield GuardLengthsPass()
         yield IntegratePass(self.integrator)
         yield LinearityPass()
         yield ConfigurePass(

@@ -4,7 +4,7 @@ import math
 import traceback
 from collections import Counter
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 
 import numpy as np
@@ -141,7 +141,8 @@ class _Run:
             posterior = self.reference.update(start, sensor, list(disturb(extras)), readings)
             gate, count = self.options["gate"], sum(measured(sensor, readings))
             if gate and count and posterior.statistic > chdtri(count, 1 - gate):
-                return Estimate(start.state, start.covariance, posterior.statistic, rejected=True)
+                unchanged = {"state": start.state, "covariance": start.covariance}
+                return replace(posterior, **unchanged, rejected=True)
             return posterior
 
         call = f"updating {sensor.name} with {readings} and {extras}"

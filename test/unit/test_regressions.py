@@ -169,3 +169,30 @@ def test_many_readings_of_every_reach_share_one_guard(estimator):
     covariance = np.linalg.inv(np.eye(2) + H.T @ H / 2)
     assert walk.covariance == pytest.approx(covariance, rel=1e-9)
     assert walk.state == pytest.approx(covariance @ H.T @ z / 2, rel=1e-9)
+
+
+@pytest.mark.parametrize("diff", ["forward", "reverse"])
+@pytest.mark.parametrize("speed", ["sqrt(u**2 + v**2)", "(u * u + v * v)**0.5"])
+def test_quadratic_drag_starts_from_rest(speed, diff):
+    model = f"""
+        process : invariant(u: speed, v: speed, dt: time) = {{
+            u ~ u - 0.1 * u * {speed} * dt / m + Gaussian(0, 0.25),
+            v ~ v - 0.1 * v * {speed} * dt / m - 10 * dt * mjf }}
+        measure : invariant(u: speed, z: speed) = {{ z ~ u + Gaussian(0, 1) }}"""
+    ball = compiled(model, diff=diff)
+    ball.init([0, 0], 1)
+    assert ball.predict(dt=0.5) is Status.OK
+    np.testing.assert_allclose(ball.state, [0, -5])
+    np.testing.assert_allclose(ball.covariance, np.diag([1.25, 1]))
+    assert ball.predict(dt=0.5) is Status.OK
+    np.testing.assert_allclose(ball.state, [0, -8.75])
+    np.testing.assert_allclose(ball.covariance, np.diag([1.25 * 0.75**2 + 0.25, 0.5**2]))
+
+
+def test_the_information_filter_warns_of_a_reading_without_noise(tmp_path):
+    model = """measure : invariant(x: distance, y: distance, a: distance, b: distance) = {
+        a ~ x + Gaussian(0, 1), b ~ y }"""
+    path = write(tmp_path, "m.nt", BASE + WALK + model)
+    warning = cli("build", path, "--estimator", "information", "-o", tmp_path).err
+    assert "'b' has no noise" in warning
+    assert "'a'" not in warning
