@@ -59,7 +59,7 @@ _MEANINGS = {
     Status.NOT_FINITE: "the model gives an infinity or NaN for this state and these arguments",
     Status.SINGULAR: "the variance of an innovation is zero, negative or undefined",
     Status.REJECTED: "the gate took the reading for an outlier",
-    Status.RECOVERED: "the step was taken, after repairing a covariance that was not definite",
+    Status.RECOVERED: "the step was taken, after repairing the covariance",
 }
 
 
@@ -92,6 +92,12 @@ class Variable:
     lost_freedom: int = 0
     unused: bool = False
     """An extra that its model never reads."""
+    counts_turns: bool = False
+    """An angle state for which a whole turn makes a difference."""
+
+    @property
+    def is_direction(self) -> bool:
+        return self.kind == "angle" and not self.counts_turns
 
     @property
     def freedom(self) -> int:

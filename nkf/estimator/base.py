@@ -17,7 +17,7 @@ from nkf.description import Field
 from nkf.diagnostics import error, warn
 from nkf.dialects import physics
 from nkf.dialects.base import span_of
-from nkf.estimator.steps import Correction, Prediction, Step
+from nkf.estimator.steps import Correction, ModelStep, Prediction, Step
 from nkf.estimator.system import System
 
 if TYPE_CHECKING:
@@ -113,6 +113,10 @@ class Estimator(ModulePass):
         """`variance` for a field `P` that holds the covariance as it is."""
         at = (index, index) if step.system.settings.dense else (index * (index + 3) // 2,)
         return step.builder.load(step.fields["P"], *at)
+
+    def cross_covariance(self, step: ModelStep, state: list[Value], covariance: Matrix) -> Matrix:
+        """For the smoother: the covariance of a prediction with the estimate that it came from."""
+        return step.model.jacobian(state) @ covariance
 
     def extend(self, api: Api) -> None:
         """Add public functions of its own."""

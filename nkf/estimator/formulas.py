@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 
 from xdsl.dialects import math as math_dialect
 from xdsl.ir import Operation, Region, SSAValue
@@ -90,14 +90,22 @@ def representable(builder: Builder, number: float, op: Operation) -> Value:
 
 
 def evaluate(
-    builder: Builder, roots: Iterable[SSAValue], values: dict[SSAValue, Value]
+    builder: Builder,
+    roots: Iterable[SSAValue],
+    values: dict[SSAValue, Value],
+    skipped: Container[Operation] = (),
 ) -> list[Value]:
-    """The roots, given a value for every variable and noise source behind them."""
+    """The roots, given a value for every variable and noise source behind them.
+
+    An op that is skipped passes its operand on.
+    """
     roots, location = list(roots), builder.location
     for op in ops_behind(roots, values):
         builder.location = op.location
         operands = [values[operand] for operand in op.operands]
-        if isinstance(op, physics.ConstantOp):
+        if op in skipped:
+            (result,) = operands
+        elif isinstance(op, physics.ConstantOp):
             result = representable(builder, op.value.value.data, op)
         elif isinstance(op, physics.ApplyOp):
             result = _apply(builder, op.function.data, *operands)

@@ -15,7 +15,7 @@ from xdsl.dialects.builtin import (
     UnitAttr,
     i32,
 )
-from xdsl.ir import Block, Region, SSAValue
+from xdsl.ir import Block, Operation, Region, SSAValue
 
 from nkf.builders.matrix import Matrix, matrix_type
 from nkf.builders.physics import ops_behind
@@ -68,6 +68,8 @@ class Formula:
     sources: Sequence[NoiseSource]
     absorbed: Sequence[tuple[NoiseSource, int]] = ()
     """With `--dense`: sources that live on the diagonal of Q or R, each with its row."""
+    skipped: frozenset[Operation] = frozenset()
+    """Calls of `wrap` that are left out."""
 
     @property
     def name(self) -> str:
@@ -246,10 +248,10 @@ class Model:
             values = self._bind(arguments[:count], arguments[count:end])
             values |= {s.op.result: w for s, w in zip(self.sources, arguments[end:], strict=True)}
             values |= {source.op.result: builder.constant(0) for source, _ in formula.absorbed}
-            return formulas.evaluate(builder, formula.results, values)
+            return formulas.evaluate(builder, formula.results, values, formula.skipped)
 
-        names = self._argument_names()
-        return self._define(f"model.{formula.name}", names, self.outputs.labels, body)
+        name = f"model.{formula.name}" + ".unwrapped" * bool(formula.skipped)
+        return self._define(name, self._argument_names(), self.outputs.labels, body)
 
     def _offset_function(self) -> str:
         """`g(states, extras, noise, offsets, reference) -> offsets of the outputs`"""

@@ -13,7 +13,7 @@ from nkf.dialects import physics
 from nkf.estimator.formulas import evaluate_region
 
 
-def describe(op: physics.VariableOp) -> Variable:
+def describe(op: physics.VariableOp, counts_turns: bool = False) -> Variable:
     size, manifold = len(op.components), op.find_manifold()
     return Variable(
         name=op.variable.data,
@@ -24,6 +24,7 @@ def describe(op: physics.VariableOp) -> Variable:
         origin=tuple(number.value.data for number in manifold.origin) if manifold else (),
         lost_freedom=size - manifold.freedom if manifold else 0,
         unused=isinstance(op, physics.InputOp) and not any(c.first_use for c in op.components),
+        counts_turns=counts_turns,
     )
 
 
@@ -33,6 +34,11 @@ class _Part:
     freedoms: slice
     manifold: physics.ManifoldOp | None
     jumps: bool
+
+    @property
+    def folds(self) -> bool:
+        """Whether `minus` takes the short way round."""
+        return self.jumps or self.manifold is not None
 
 
 class Space:
@@ -44,9 +50,16 @@ class Space:
     """
 
     def __init__(
-        self, ops: Sequence[physics.VariableOp], jumping: Container[SSAValue] = ()
+        self,
+        ops: Sequence[physics.VariableOp],
+        jumping: Container[SSAValue] = (),
+        counting: Container[SSAValue] = (),
     ) -> None:
-        self.variables = tuple(map(describe, ops))
+        self.ops = ops
+        self.variables = tuple(
+            describe(op, any(c in counting and c not in jumping for c in op.components))
+            for op in ops
+        )
         self.labels = component_labels(self.variables)
         self.freedom_labels = freedom_labels(self.variables)
         self.size, self.freedom = len(self.labels), len(self.freedom_labels)
@@ -63,7 +76,7 @@ class Space:
     @property
     def is_flat(self) -> bool:
         """Whether `plus` and `minus` are plain addition and subtraction."""
-        return not any(part.manifold or part.jumps for part in self.parts)
+        return not any(part.folds for part in self.parts)
 
     @property
     def origin(self) -> list[float]:
@@ -85,6 +98,7 @@ class Space:
         """The offset from the reference to the point.
 
         It is wrapped for an angle that the model can make jump by a turn, as `arctan2` does.
+        With `wrap_all`, it is for every angle that does not count turns.
         """
         offset: list[Value] = []
         for part, variable in zip(self.parts, self.variables, strict=True):
@@ -92,7 +106,7 @@ class Space:
             if part.manifold is not None:
                 offset += evaluate_region(a[0].builder, part.manifold.minus, [*a, *b])
             else:
-                wraps = part.jumps or (wrap_all and variable.kind == "angle")
+                wraps = part.jumps or (wrap_all and variable.is_direction)
                 offset += [(x - y).wrap() if wraps else x - y for x, y in zip(a, b, strict=True)]
         return offset
 

@@ -109,6 +109,11 @@ class ModelStep(Step):
         self.accepted = False
         self.model = Model(builder, formula, extras, self._tunable, self._written_noise)
 
+    def unwrapped_model(self) -> Model:
+        """The model up to whole turns, whose results differ by their true distance."""
+        formula = self.system.unwrapped(self.formula)
+        return Model(self.builder, formula, self.extras, self._tunable, self._written_noise)
+
     @cached_property
     def state(self) -> list[Value]:
         return self.load_state()

@@ -11,6 +11,7 @@ from nkf.description import Invariant, Noise, Settings, from_attribute
 from nkf.diagnostics import error
 from nkf.dialects import physics
 from nkf.dialects.base import span_of
+from nkf.estimator import angles
 from nkf.estimator.model import Formula, NoiseSource
 from nkf.estimator.space import Space
 from nkf.passes.configure import check_settings
@@ -31,8 +32,10 @@ class System:
             raise error(
                 "the process still has rates", span_of(op.process), "run nkf-integrate first"
             )
-        self._jumping = set(self._values_that_jump()) if self.settings.wrap else set()
-        self.states = Space(op.states, self._jumping)
+        self._counting = angles.counting_turns(op)
+        models = (op.process, *op.measurements) if self.settings.wrap else ()
+        self._jumping = angles.jumping(models, self._counting)
+        self.states = Space(op.states, self._jumping, self._counting)
         self.noises: dict[str, Noise] = {}
         self.process = self._formula(op.process, self.states, physics.NextOp)
         self.sensors = [
@@ -44,20 +47,14 @@ class System:
             message = f"a filter has at most {MOST_STATES} states and {MOST_READINGS} measurements"
             raise error(message, span_of(op))
 
-    def _values_that_jump(self) -> Iterator[SSAValue]:
-        """Variables that the model can move by a whole turn for a small change of the state."""
-        jumping: set[SSAValue] = set()
-        for model in (self.op.process, *self.op.measurements):
-            for op in model.body.ops:
-                name = op.function.data if isinstance(op, physics.ApplyOp) else None
-                inherited = name not in ("sin", "cos", "tan") and not jumping.isdisjoint(
-                    op.operands
-                )
-                if isinstance(op, physics.DefinitionOp) and op.value in jumping:
-                    jumping.add(op.target)
-                    yield op.target
-                elif name in ("arctan2", "wrap") or isinstance(op, physics.SelectOp) or inherited:
-                    jumping.update(op.results)
+    def unwrapped(self, formula: Formula) -> Formula:
+        """The same up to whole turns. Without its outer wraps, far outputs can be subtracted."""
+        if not self.settings.wrap:
+            return formula
+        wraps = angles.outer_wraps(formula.op)
+        jumping = angles.jumping([formula.op], self._counting, wraps)
+        outputs = Space(formula.outputs.ops, jumping, self._counting)
+        return replace(formula, outputs=outputs, skipped=wraps)
 
     def _formula(
         self, op: physics.ModelOp, outputs: Space, kind: type[physics.DefinitionOp]

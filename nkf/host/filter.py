@@ -197,7 +197,7 @@ class Filter:
         trace = self._library.replay(step, rows.arguments, *smoother.NEEDS[: 4 if smooth else 2])
         states, covariances = trace.states, trace.covariances
         if smooth:
-            states, covariances = smoother.smooth(Probe(self._project), rows, trace)
+            states, covariances = smoother.smooth(Probe(self._project, smooths=True), rows, trace)
         summary = Summary(self._interface)
         summary.add(rows, trace, states)
         return Replay(states, covariances, trace.status, summary.as_json())

@@ -35,6 +35,13 @@ class _Panel:
     period: float | None = None
     """Lines are broken where they jump by about this much."""
 
+    def on_same_turn(self, values: Array) -> Array:
+        """As the estimate, if this is an angle."""
+        if self.period is None:
+            return values
+        turns = np.nan_to_num(np.round((values - self.estimate) / self.period))
+        return values - turns * self.period
+
 
 def check_can_draw(path: Path) -> None:
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -61,7 +68,7 @@ def _shown(variable: Variable, values: Array) -> Iterator[tuple[str, Array, floa
     else:
         for label, column in zip(variable.labels(), values.T, strict=True):
             unit = "" if variable.unit == "1" else f" [{variable.unit}]"
-            yield label + unit, column, 2 * math.pi if variable.kind == "angle" else None
+            yield label + unit, column, 2 * math.pi if variable.is_direction else None
 
 
 def _angle_deviations(quaternions: Array, variances: Array) -> Array:
@@ -81,10 +88,10 @@ def _state_panels(
     variable: Variable, estimate: Array, truth: Array, variances: Array | None
 ) -> list[_Panel]:
     curves = zip(_shown(variable, estimate), _shown(variable, truth), strict=True)
-    panels = [
-        _Panel(label, curve, truth=true_curve, period=period)
-        for (label, curve, period), (_, true_curve, _) in curves
-    ]
+    panels: list[_Panel] = []
+    for (label, curve, period), (_, true_curve, _) in curves:
+        panels.append(panel := _Panel(label, curve, period=period))
+        panel.truth = panel.on_same_turn(true_curve)
     if variances is None:
         return panels
     is_turn = variable.kind == "orientation"
@@ -107,7 +114,7 @@ def _add_readings(panels: list[_Panel], variable: Variable, expected: Array, rea
         same = (panel for panel in panels if curve.any() and np.array_equal(panel.estimate, curve))
         if (home := next(same, None)) is None:
             panels.append(home := _Panel(label, curve, period=period))
-        home.readings[label] = readings
+        home.readings[label] = home.on_same_turn(readings)
 
 
 def _panels(probe: Probe, rows: Rows, states: Array, variances: Array | None) -> list[_Panel]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from xdsl.passes import ModulePass
 
 from nkf.builders.matrix import Matrix
 from nkf.builders.value import Value
@@ -33,6 +34,11 @@ class _Exporter(Estimator):
     title = "model"
 
     found: Callable[[System], None]
+    smoothed: Estimator | None
+    """One with a cross covariance of its own, to export too."""
+
+    def lowering(self) -> Sequence[ModulePass]:
+        return self.smoothed.lowering() if self.smoothed else ()
 
     def predict(self, step: Prediction) -> None:
         step.accept(step.state)
@@ -62,12 +68,15 @@ class _Exporter(Estimator):
         def plus(step: Step, point: list[Value], offset: list[Value]) -> Matrix:
             return Matrix.row_of(step.builder, space.project(space.plus(point, offset)))
 
-        def minus(step: Step, point: list[Value], reference: list[Value]) -> Matrix:
-            offset = space.minus(space.project(point), reference, api.system.settings.wrap)
-            return Matrix.row_of(step.builder, offset)
+        def minus(wrap: bool, step: Step, point: list[Value], reference: list[Value]) -> Matrix:
+            return Matrix.row_of(step.builder, space.minus(space.project(point), reference, wrap))
 
         export("Plus", [space.size, space.freedom], space.size, plus)
-        export("Minus", [space.size, space.size], space.freedom, minus)
+        for name, wrap in (("Minus", api.system.settings.wrap), ("Travel", False)):
+            export(name, [space.size, space.size], space.freedom, partial(minus, wrap))
+        if self.smoothed:
+            sizes = [space.size, api.system.process.inputs.size, space.freedom**2]
+            export("Cross", sizes, space.freedom**2, partial(_cross, self.smoothed))
         for index, formula in enumerate((api.system.process, *api.system.sensors)):
             sizes = [space.size, formula.inputs.size]
             outputs, drawn = formula.outputs, [*sizes, len(formula.sources)]
@@ -95,17 +104,30 @@ def _jacobian(formula: Formula, step: Step, state: list[Value], extras: list[Val
     return _model(formula, step, extras).jacobian(state)
 
 
+def _cross(
+    estimator: Estimator, step: Step, state: list[Value], extras: list[Value], flat: list[Value]
+) -> Matrix:
+    size = step.space.freedom
+    entries = {(i, j): flat[i * size + j] for i in range(size) for j in range(i + 1)}
+    covariance = Matrix.from_entries(step.builder, size, size, entries, symmetric=True)
+    process = ModelStep(step.builder, step.system, step.fields, step.system.process, extras)
+    return estimator.cross_covariance(process, state, covariance)
+
+
 class Probe:
     """Every method takes and gives arrays with a row for each case. Model 0 is the process."""
 
-    def __init__(self, project: Project, warn: bool = False) -> None:
+    def __init__(self, project: Project, warn: bool = False, smooths: bool = False) -> None:
         """Set `warn` unless the model's warnings have been shown already."""
         systems: list[System] = []
         plain = project.with_options(
             precision="f64", diff="auto", optimize="size", gate=None, dense=False
         )
+        # The usual F P is left to numpy, which spares a large model much code.
+        is_usual = type(project.estimator).cross_covariance is Estimator.cross_covariance
+        self._smoothed = project.estimator if smooths and not is_usual else None
         with nullcontext() if warn else quietly():
-            self.library = Library(plain.lower(_Exporter(systems.append)))
+            self.library = Library(plain.lower(_Exporter(systems.append, self._smoothed)))
         self.interface = self.library.interface
         self.formulas = [systems[0].process, *systems[0].sensors]
         self.library.call("Init", systems[0].states.origin, np.eye(self.library.freedom))
@@ -121,6 +143,18 @@ class Probe:
 
     def minus(self, points: Array, references: Array) -> Array:
         return self.library.map("Minus", np.hstack([points, references]), self.library.freedom)
+
+    def travel(self, points: Array, references: Array) -> Array:
+        """`minus` within one run of a filter, where an angle that cannot jump keeps its turns."""
+        return self.library.map("Travel", np.hstack([points, references]), self.library.freedom)
+
+    def cross_covariances(self, states: Array, extras: Array, covariances: Array) -> Array:
+        """Of each prediction with its estimate, as the estimator takes them."""
+        if self._smoothed is None:
+            return self.jacobian(0, states, extras) @ covariances
+        entries = self.library.freedom**2
+        given = np.hstack([states, extras, covariances.reshape(-1, entries)])
+        return self.library.map("Cross", given, entries).reshape(covariances.shape)
 
     def evaluate(
         self,

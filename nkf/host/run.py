@@ -89,7 +89,7 @@ def run(
     library = Library(project.lower())
     interface, setup = library.interface, options.setup(library.interface)
     setup.start(library)
-    probe = Probe(project) if smooth or plot else None
+    probe = Probe(project, smooths=smooth) if smooth or plot else None
     summary, kept = Summary(interface), []
     with ExitStack() as stack:
         log = stack.enter_context(open_rows(log_path, interface, setup.extras, options.mapping))

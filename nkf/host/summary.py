@@ -52,7 +52,7 @@ def errors(states: tuple[Variable, ...], estimate: Array, truth: Array) -> dict[
                 chord = np.minimum(np.linalg.norm(a - b, axis=1), np.linalg.norm(a + b, axis=1))
                 found[state.name] = 4 * np.arcsin(chord / 2)
             else:
-                error = np.angle(np.exp(1j * (a - b))) if state.kind == "angle" else a - b
+                error = np.angle(np.exp(1j * (a - b))) if state.is_direction else a - b
                 found |= dict(zip(state.labels(), error.T, strict=True))
     return found
 

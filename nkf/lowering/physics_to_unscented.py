@@ -14,10 +14,15 @@ from nkf.builders.value import Value
 from nkf.description import Status
 from nkf.diagnostics import UsageError
 from nkf.dialects import unscented
-from nkf.estimator import gaussian
+from nkf.estimator import angles, gaussian
 from nkf.estimator.base import Estimator
+from nkf.estimator.model import Model
 from nkf.estimator.steps import Correction, ModelStep, Prediction
 from nkf.lowering.unscented_to_matrix import UnscentedToMatrixPass
+
+
+_WIDEST_TURN = 3.1
+"""How far a sigma point may turn. From pi on, it would come back from the other side."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,33 @@ class _Transform:
     mean: list[Value]
     covariance: Matrix
     cross: Matrix
+
+
+def _within_half_a_turn(
+    step: ModelStep, model: Model, covariance: Matrix, reach_squared: float
+) -> Matrix:
+    """Narrows an orientation, or an angle whose images get wrapped, that is all but unknown."""
+    builder, formula = step.builder, model.formula
+    wrapped = [
+        x for part in formula.outputs.parts if part.jumps for x in formula.results[part.components]
+    ]
+    exposed = angles.angles_behind(formula.op, wrapped)
+    groups: list[range] = []
+    for part, variable in zip(step.space.parts, step.space.variables, strict=True):
+        rows = range(part.freedoms.start, part.freedoms.stop)
+        if part.manifold:
+            groups.append(rows)
+        elif variable.is_direction and step.space.components[part.components.start] in exposed:
+            groups += [range(row, row + 1) for row in rows]
+    if not groups:
+        return covariance
+    scales, most = [builder.constant(1)] * step.space.freedom, _WIDEST_TURN**2 / reach_squared
+    for rows in groups:
+        total = builder.dot([covariance[row, row] for row in rows], [1] * len(rows))
+        step.report(total > most, Status.RECOVERED)
+        scale = builder.select(total > most, (most / total).sqrt(), 1)
+        scales[rows.start : rows.stop] = [scale] * len(rows)
+    return Matrix.diagonal_of(builder, scales).congruence(covariance)
 
 
 @dataclass(frozen=True)
@@ -54,8 +86,8 @@ class Unscented(Estimator):
     def lowering(self) -> Sequence[ModulePass]:
         return [UnscentedToMatrixPass()]
 
-    def _transform(self, step: ModelStep) -> _Transform:
-        builder, model, state = step.builder, step.model, step.state
+    def _transform(self, step: ModelStep, state: list[Value], stored: Matrix) -> _Transform:
+        builder, model = step.builder, step.unwrapped_model()
         outputs, size = model.outputs, model.outputs.freedom
         augmented = not model.is_affine_in_noise
         n = step.space.freedom + augmented * len(model.sources)
@@ -73,7 +105,7 @@ class Unscented(Estimator):
             return Matrix(offsets).named("sigma"), Matrix(prior)
 
         centre = model(state)
-        offsets, prior = sigma_points(step.load_covariance())
+        offsets, prior = sigma_points(_within_half_a_turn(step, model, stored, reach_squared))
         images = [
             offsets.map_rows(lambda d: outputs.minus(model(step.space.plus(state, d)), centre))
         ]
@@ -94,18 +126,21 @@ class Unscented(Estimator):
         step.report(repaired, Status.RECOVERED)
         kind = matrix_type(builder, size, step.space.freedom)
         (cross,) = builder.pure(unscented.CrossOp, [images[0].value, offsets.value], [kind], weight)
-        point = outputs.plus(centre, Matrix(mean).entries())
+        point = outputs.plus(step.model(state), Matrix(mean).entries())
         return _Transform(prior, point, Matrix(covariance), Matrix(cross))
+
+    def cross_covariance(self, step: ModelStep, state: list[Value], covariance: Matrix) -> Matrix:
+        return self._transform(step, state, covariance).cross
 
     def predict(self, step: Prediction) -> None:
         step.section("Send sigma points through the process, and take their mean and covariance")
-        moved = self._transform(step)
+        moved = self._transform(step, step.state, step.load_covariance())
         step.accept(moved.mean, step.builder.finite(moved.covariance.diagonal()))
         step.store_covariance(moved.covariance.named("P", "rows", "columns"))
 
     def update(self, step: Correction) -> None:
         step.section("Send sigma points through the sensor, and condition on its readings")
-        seen = self._transform(step)
+        seen = self._transform(step, step.state, step.load_covariance())
         innovation = step.innovation(seen.mean)
         posterior = gaussian.condition(
             seen.prior, seen.cross, seen.covariance, innovation, step.measured

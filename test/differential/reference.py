@@ -228,16 +228,20 @@ class Unscented(Extended):
         root[size:, size:] = np.diag(np.sqrt(function.variances(state)))
         reach = self.alpha * math.sqrt(3)
         points = np.vstack([np.zeros(n), reach * root.T, -reach * root.T])
-        images = [function(plus(self.states, state, p[:size]), p[size:]) for p in points.tolist()]
-        outputs, centre = function.outputs, images[0]
-        offsets = np.array(
-            [
-                minus(outputs, image, centre, lambda v: v.is_circular and self.wraps)
-                for image in images
-            ]
-        )
-        angles = [v.is_angle for v in outputs for _ in range(v.freedom)]
-        if self.wraps and (abs(offsets[:, angles]) > math.pi).any():
+        outputs, centre = function.outputs, function(state)
+
+        def offset(point):
+            image = function(plus(self.states, state, point[:size]), point[size:])
+            return minus(outputs, image, centre, lambda v: v.is_circular and self.wraps)
+
+        offsets = np.array([offset(point) for point in points.tolist()])
+        halfway = np.array([offset(point) for point in (points / 2).tolist()])
+        angles = [v.is_angle and self.wraps for v in outputs for _ in range(v.freedom)]
+        spans = [*abs(offsets[:, angles]).flat, *abs(offsets - halfway)[:, angles].flat]
+        for variable, variances in split(self.states, prior.covariance.diagonal(), "freedom"):
+            if variable.is_orientation or variable.is_angle:
+                spans.append(reach * math.sqrt(sum(variances)))
+        if max(spans, default=0) > 3.1:
             raise NoAnswerError("sigma points spread an angle over more than a turn")
         weights = np.array([1 - n / reach**2, *[0.5 / reach**2] * (2 * n)])
         mean = weights @ offsets
