@@ -7,6 +7,7 @@ from nkf.emit.names import ApiNames, Scope
 from nkf.emit.text import comment, real_literal, string_literal, wrapped
 
 _INITIAL_VARIANCE, _INITIAL_COVARIANCE = 100, 1
+_TOO_MANY = r"error: %s takes only NAME=VALUE for each extra, and rows on standard input\n"
 _BACKWARDS = r"<stdin>:%ld:1: warning: time runs backwards; row skipped\n"
 
 
@@ -46,8 +47,10 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
         "long line = 0;",
         "int more;",
         "",
-        "(void)argc;",
-        "(void)argv;",
+        f"if (argc > {1 + len(extras)}) {{",
+        f'    fprintf(stderr, "{_TOO_MANY}", argv[0]);',
+        "    return 2;",
+        "}",
     ]
     for (name, count), spelling in extras.items():
         body += [

@@ -80,7 +80,7 @@ def jumping(
 
 
 def outer_wraps(model: physics.ModelOp) -> frozenset[Operation]:
-    """The calls of `wrap` that do nothing but add whole turns to an angle that the model defines."""
+    """The calls of `wrap` that only add whole turns to an angle that the model defines."""
     pending = [op.value for op in _definitions([model]) if _is_angle(op.target)]
     found: list[Operation] = []
     while pending:

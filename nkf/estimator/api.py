@@ -62,8 +62,8 @@ class Api:
             Field("precision", longest, "Their inverse variances; zero if not measured."),
         ]
         if system.settings.gate is not None:
-            doc = "Outliers in a row, by sensor."
-            fields.append(Field("rejections", (len(system.sensors),), doc))
+            readings = sum(sensor.outputs.freedom for sensor in system.sensors)
+            fields.append(Field("rejections", (readings,), "Outliers in a row, by reading."))
         return tuple(fields)
 
     def array(self, *shape: int) -> MemRefType:

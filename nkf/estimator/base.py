@@ -64,8 +64,7 @@ class Estimator(ModulePass):
         for formula in (system.process, *system.sensors):
             sources = [*formula.sources, *(source for source, _ in formula.absorbed)]
             for source in {s.name: s for s in sources if s.distribution != "Gaussian"}.values():
-                heavy = source.distribution == "Cauchy" or 0 < source.freedom <= 2
-                what = "squared scale, as it has no variance" if heavy else "variance"
+                what = "variance" if source.has_variance else "squared scale, as it has no variance"
                 message = (
                     f"the {self.title} takes this {source.distribution} "
                     f"as a Gaussian with its mean and {what}"

@@ -52,6 +52,10 @@ class NoiseSource:
         return self.op.freedom.value.data if self.op.freedom else 0
 
     @property
+    def has_variance(self) -> bool:
+        return self.distribution != "Cauchy" and not 0 < self.freedom <= 2
+
+    @property
     def span(self) -> Span | None:
         return span_of(self.op)
 

@@ -276,11 +276,17 @@ class Correction(ModelStep):
             quantile = chi_squared_quantile(probability, freedom)
             limit = builder.select(count <= freedom, quantile, limit)
         outlier = (statistic > limit.named("limit")).named("outlier")
-        sensor = self.system.sensors.index(self.formula)
-        rejections = builder.load(counters, sensor).named("rejections")
-        patient = rejections < PATIENCE
-        counted = builder.select(outlier, builder.select(patient, rejections + 1, rejections), 0)
-        builder.store(builder.select(count > 0, counted, rejections), counters, sensor)
+        # Components may come on different calls, and a good one must not vouch for another.
+        sensors = self.system.sensors
+        first = sum(sensor.outputs.freedom for sensor in sensors[: sensors.index(self.formula)])
+        patient = builder.boolean(True)
+        for slot, flag in enumerate(dict.fromkeys(self.measured), start=first):
+            rejections = builder.load(counters, slot).named("rejections")
+            has_room = rejections < PATIENCE
+            counted = builder.select(has_room, rejections + 1, rejections)
+            counted = builder.select(outlier, counted, 0)
+            builder.store(builder.select(flag, counted, rejections), counters, slot)
+            patient &= has_room | ~flag
         self.require(~(outlier & patient), Status.REJECTED)
         self.forced = outlier
 

@@ -68,9 +68,8 @@ class System:
     def _source(self, op: physics.NoiseOp, model: physics.ModelOp) -> NoiseSource:
         name, value = op.source.data, physics.constant_of(op.variance)
         unit = op.unit.data if op.unit else str(physics.dimension_of(op.variance))
-        noise = Noise(
-            name, model.sym_name.data, 1.0, "1", "factor", op.text.data if op.text else ""
-        )
+        text, has_variance = op.text.data if op.text else "", NoiseSource(op, 0).has_variance
+        noise = Noise(name, model.sym_name.data, 1.0, "1", "factor", text, has_variance)
         if value is not None:
             noise = replace(
                 noise, value=value, unit=unit, role="density" if op.white else "variance"

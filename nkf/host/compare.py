@@ -122,7 +122,8 @@ def _judged(name: str, ratio: float | None, freedom: float) -> dict[str, Any]:
 def _row(outcome: Outcome) -> dict[str, Any]:
     summary, calls = outcome.summary.as_json(), outcome.summary.calls
     readings = sum(sensor.freedom for sensor in calls)
-    nis = sum(sensor.statistic for sensor in calls) / readings if readings else None
+    expected = sum(sensor.expected for sensor in calls)
+    nis = sum(sensor.statistic for sensor in calls) / expected if readings else None
     nees, samples = None, 0.0
     if outcome.nees:
         series = np.nan_to_num(np.array(outcome.nees), nan=1e100, posinf=1e100).clip(max=1e100)

@@ -65,8 +65,18 @@ def compile(
     return Filter(project)
 
 
+def _numbers(value: ArrayLike) -> Array:
+    """What is masked becomes NaN, and a duration seconds."""
+    array = np.ma.asarray(value)
+    if array.dtype.kind == "M":
+        raise TypeError("a date is no number; only the times of a replay can be dates")
+    if array.dtype.kind == "m":
+        array = array / np.timedelta64(1, "s")
+    return np.ma.filled(array.astype(float), np.nan)
+
+
 def _shaped(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
-    array = np.asarray(value, float)
+    array = _numbers(value)
     if array.shape != shape and not (array.size == 1 == np.prod(shape)):
         raise ValueError(f"{what} must have the shape {shape}, not {array.shape}")
     return array.reshape(shape)
@@ -174,7 +184,8 @@ class Filter:
         `columns` holds readings, extras and `true_<state>`, each with a row for each time. An extra
         may be one value for all rows.
         """
-        time = np.asarray(times, float)
+        clock = np.ma.asarray(times)
+        time = _numbers(clock - clock.ravel()[:1] if clock.dtype.kind == "M" else clock)
         step = np.diff(time, prepend=time[:1]) if time.ndim == 1 else time
         if time.ndim != 1 or not len(time) or not (step >= 0).all():
             raise ValueError("the times must be a list of numbers that never decreases")
@@ -184,7 +195,7 @@ class Filter:
         for name, given in columns.items():
             if name not in sizes:
                 raise ValueError(f"the filter has no use for '{name}'; it takes {list(sizes)}")
-            array, shape = np.asarray(given, float), (len(time), sizes[name])
+            array, shape = _numbers(given), (len(time), sizes[name])
             if name in extras_of(self._interface) and array.ndim == (sizes[name] > 1):
                 array = np.tile(array, (len(time), 1))
             shaped[name] = _shaped(array[:, None] if array.ndim == 1 else array, shape, f"'{name}'")

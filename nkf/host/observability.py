@@ -83,7 +83,7 @@ def _reduced(basis: Array) -> Array:
 def observability(probe: Probe, setup: Setup) -> dict[str, Any]:
     """The rank of the linearised system along paths from random states with random extras.
 
-    The path that sees most counts, so what is listed stays hidden however the system moves.
+    The path that sees most counts. The paths may miss a piecewise case far from the start.
     """
     random, labels = np.random.default_rng(0), freedom_labels(probe.interface.states)
     trials: list[Array] = []

@@ -155,9 +155,18 @@ def open_rows(
         for name in maker.lacking(log.found):
             help = _advice(log, name, f"give --set {name}=VALUE, or --map {name}=COLUMN")
             raise error(f"the log has no column for the extra '{name}'", log.header_span, help)
+        _warn_of_ignored_steps(log, interface)
         if not only_extras:
             _check_readings(log, [r.name for sensor in interface.sensors for r in sensor.readings])
         yield LogRows(log, channels, maker)
+
+
+def _warn_of_ignored_steps(log: Log, interface: Interface) -> None:
+    models = (interface.process, *interface.sensors)
+    steps = {extra.name for model in models for extra in model.extras if extra.kind == "step"}
+    for name in sorted(steps.intersection(log.unused_columns) - {"dt"}):
+        message = f"the column '{name}' is not read, as the model's only time is taken as the step"
+        warn(message, log.header_span, "to read it, give the process a parameter dt: time as well")
 
 
 def _advice(log: Log, name: str, otherwise: str) -> str:

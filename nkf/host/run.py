@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from nkf.description import Interface, component_labels, freedom_labels
-from nkf.diagnostics import error
+from nkf.diagnostics import error, warn
 from nkf.files import replacing
 from nkf.host import plots
 from nkf.host import smooth as smoother
@@ -21,9 +21,11 @@ from nkf.host.progress import Progress
 from nkf.host.project import Project
 from nkf.host.rows import LogRows, Rows, open_rows
 from nkf.host.setup import Setup
-from nkf.host.summary import Summary
+from nkf.host.summary import Summary, slices
 
 _LINES_AT_ONCE = 8192
+_COARSEST_STEP = 0.02
+"""In standard deviations. Rounding builds up over many steps."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,26 @@ def _estimates(
             yield rows, trace, trace.states, trace.variances
 
 
+def _warn_of_coarse_steps(library: Library) -> None:
+    """Where a float is too coarse for a state, small corrections are lost."""
+    if library.real is not np.float32:
+        return
+    gaps = np.spacing(abs(library.state).astype(np.float32))
+    deviations = np.sqrt(abs(library.covariance.diagonal()))
+    states = library.interface.states
+    freedoms = dict(slices(states, by_freedom=True))
+    for state, part in slices(states):
+        columns = zip(state.labels(), gaps[part], deviations[freedoms[state]], strict=False)
+        for label, gap, deviation in columns:
+            if gap > _COARSEST_STEP * deviation > 0:
+                message = (
+                    f"f32 may not be enough: it holds {label} in steps of {gap:.2g}, "
+                    f"beside a standard deviation of {deviation:.2g}"
+                )
+                warn(message, None, "'nkf compare' measures how far it strays from f64")
+                return
+
+
 def run(
     project: Project,
     log_path: Path,
@@ -109,6 +131,7 @@ def run(
             title = f"{log_path.name}: {interface.estimator}" + ", smoothed" * smooth
             whole = Rows.join(pieces), np.vstack(states), np.vstack(variances)
             plots.draw_run(plot, title, probe, *whole)
+    _warn_of_coarse_steps(library)
     initial = {
         name: {
             "value": start.value.tolist(),

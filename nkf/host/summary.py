@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nkf.chi_squared import chi_squared_quantile
+from nkf.chi_squared import chi_squared_quantile, chi_squared_tail
 from nkf.description import Interface, Status, Variable
 from nkf.host.library import NOT_CALLED, Array, Trace
 from nkf.host.rows import Rows
@@ -21,6 +21,14 @@ def chi_squared_bounds(freedom: float) -> tuple[float, float]:
     """Where 95% of the values of a chi-squared variable, divided by its freedom, lie."""
     whole = max(round(freedom), 1)
     return chi_squared_quantile(0.025, whole) / whole, chi_squared_quantile(0.975, whole) / whole
+
+
+def _mean_within_gate(probability: float | None, freedom: int) -> float:
+    """Of a chi-squared variable, given that the gate let it through."""
+    if probability is None or not freedom:
+        return freedom
+    limit = chi_squared_quantile(probability, freedom)
+    return freedom * (1 - chi_squared_tail(limit, freedom + 2)) / probability
 
 
 def verdict(ratio: float, bounds: tuple[float, float]) -> str:
@@ -65,6 +73,8 @@ class _Calls:
     first_lines: dict[Status, int] = field(default_factory=dict)
     statistic: float = 0.0
     freedom: float = 0.0
+    expected: float = 0.0
+    """What `statistic` would be if the model were right."""
 
     def as_json(self) -> dict[str, Any]:
         failures = {
@@ -80,10 +90,12 @@ class _Calls:
             },
         }
 
-    def consistency(self) -> dict[str, Any]:
+    def consistency(self, has_variance: bool) -> dict[str, Any]:
         ratio, bounds, judged = None, None, "no readings"
-        if self.freedom:
-            ratio, bounds = self.statistic / self.freedom, chi_squared_bounds(self.freedom)
+        if self.freedom and not has_variance:
+            judged = "not judged: its noise has no variance"
+        elif self.freedom:
+            ratio, bounds = self.statistic / self.expected, chi_squared_bounds(self.freedom)
             judged = verdict(ratio, bounds)
         judgement = {"nis": ratio, "nis_bounds": bounds, "verdict": judged}
         return {"out_of_range": self.unmeasured, **judgement}
@@ -113,6 +125,9 @@ class Summary:
                 statistic, freedom, _ = trace.statistics[taken, model - 1].T
                 calls.statistic += float(statistic.sum())
                 calls.freedom += float(freedom.sum())
+                gate = self.interface.settings.gate
+                for size, count in zip(*np.unique(freedom, return_counts=True), strict=True):
+                    calls.expected += int(count) * _mean_within_gate(gate, int(size))
                 calls.unmeasured += int((freedom == 0).sum())
                 taken = freedom > 0
             calls.used += int(taken.sum())
@@ -124,6 +139,7 @@ class Summary:
     def as_json(self) -> dict[str, Any]:
         """RMSE is in SI units, and in radians for an orientation."""
         sensors = zip(self.interface.sensors, self.calls[1:], strict=True)
+        heavy = {noise.invariant for noise in self.interface.noises if not noise.has_variance}
         return {
             "estimator": self.interface.estimator,
             "precision": self.interface.settings.precision,
@@ -131,7 +147,8 @@ class Summary:
             "seconds": self.seconds,
             "process": {"name": self.interface.process.name, **self.calls[0].as_json()},
             "sensors": {
-                sensor.name: calls.as_json() | calls.consistency() for sensor, calls in sensors
+                sensor.name: calls.as_json() | calls.consistency(sensor.name not in heavy)
+                for sensor, calls in sensors
             },
             "rmse": {
                 label: (total / self._counts[label]) ** 0.5

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -137,6 +137,16 @@ def _declarations(project: Project) -> dict[tuple[str, str], str]:
     }
 
 
+def _newton(noise: Noise, noises: Sequence[Noise], values: Mapping[str, float]) -> str:
+    """The components of a vector of variances follow each other, and share one text."""
+    alike = [other for other in noises if other.text == noise.text]
+    text, count = noise.text, max(noise.text.count("{}"), 1)
+    first = alike.index(noise) // count * count
+    for source in alike[first : first + count]:
+        text = text.replace("{}", f"{values[source.name]:.4g}", 1)
+    return text
+
+
 def tune(
     project: Project, log_path: Path, options: RunOptions, fixed: Sequence[str]
 ) -> dict[str, Any]:
@@ -177,6 +187,10 @@ def tune(
             best = restored if cost(restored) < last + 0.5 else best
         last = cost(best)
 
+    for name, travel in zip(free, best - start, strict=True):
+        if travel > _REACH - 0.01:
+            help = f"start higher, with --set {name}=VARIANCE"
+            warn(f"'{name}' stopped at the search's limit, 1e10 times its start", None, help)
     moved = {name: math.exp(b) for name, b, s in zip(free, best, start, strict=True) if b != s}
     after = before | setup.noise | moved
     errors, places = dict(zip(free, spread.tolist(), strict=True)), _declarations(project)
@@ -193,7 +207,7 @@ def tune(
             "fixed": uncertain is None,
             "determined": uncertain is not None and uncertain <= _LOOSE,
             "relative_error": uncertain,
-            "newton": noise.text.replace("{}", f"{after[noise.name]:.4g}"),
+            "newton": _newton(noise, noises, after),
             "place": place or places.get((noise.invariant, vector_name)),
         }
 

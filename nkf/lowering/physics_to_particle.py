@@ -72,7 +72,10 @@ class Particle(Estimator):
                     )
                     warn(message, source.span)
         for sensor in system.sensors:
-            _sources_by_row(sensor)
+            tailed = [source for source in _sources_by_row(sensor) if source]
+            for source in tailed if system.settings.gate is not None else ():
+                message = f"the gate takes this {source.distribution} as a Gaussian"
+                warn(message, source.span, "it will reject readings that the filter could use")
 
     def fields(self, system: System) -> Sequence[Field]:
         cloud = (self.count, system.states.size + 2)

@@ -20,7 +20,6 @@ from nkf.estimator.model import Model
 from nkf.estimator.steps import Correction, ModelStep, Prediction
 from nkf.lowering.unscented_to_matrix import UnscentedToMatrixPass
 
-
 _WIDEST_TURN = 3.1
 """How far a sigma point may turn. From pi on, it would come back from the other side."""
 

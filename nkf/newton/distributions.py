@@ -99,26 +99,40 @@ def _mean(
     return mean, not (mean.is_bare or mean.is_zero)
 
 
+def _with_unit(number: str, term: Term, unit: Dimension, frame: Frame) -> str:
+    if term.is_bare or not unit.powers:
+        return number
+    written = unit.format(" * ", " / ", "**")
+    if any(symbol in frame.locals for symbol, _ in unit.powers):
+        return f"{number} ({written})"
+    return f"{number} * {written}".replace("* 1 /", "/")
+
+
 def _template(
     node: syntax.Call,
     spread: tuple[str, syntax.Argument],
     term: Term,
     unit: Dimension,
     frame: Frame,
+    per_square: float,
 ) -> str:
-    """The distribution's source, with `{}` for the number that `nkf tune` finds."""
+    """The distribution's source, with `{}` for each number that `nkf tune` finds."""
     label, argument = spread
-    if any(component.constant is None for component in term.components) or term.size > 1:
-        factor = "{}" if label.startswith("var") else "sqrt({})"
-        tuned = f"{label}: {factor} * ({argument.text})"
-    elif term.is_bare or not unit.powers:
-        tuned = "var: {}"
+    is_variance = label.startswith("var")
+
+    def component(index: int) -> str:
+        if term.components[index].constant is not None:
+            return _with_unit("{}", term, unit, frame)
+        old = f"({argument.text})[{term.first_index + index}]"
+        scale = "" if per_square == 1 else f"{per_square:g} * "
+        return f"{{}} * {old}" if is_variance else f"{{}} * {scale}{old}**2"
+
+    if term.size > 1:
+        tuned = "var: {" + ", ".join(map(component, range(term.size))) + "}"
+    elif term.components[0].constant is None:
+        tuned = f"{label}: {'{}' if is_variance else 'sqrt({})'} * ({argument.text})"
     else:
-        written = unit.format(" * ", " / ", "**")
-        if any(symbol in frame.locals for symbol, _ in unit.powers):
-            tuned = f"var: {{}} ({written})"
-        else:
-            tuned = f"var: {{}} * {written}".replace("* 1 /", "/")
+        tuned = f"var: {component(0)}"
     parts = [
         tuned if a is argument else f"{a.label.text if a.label else _BY_POSITION[i]}: {a.text}"
         for i, a in enumerate(node.arguments)
@@ -177,12 +191,13 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
     written = spread.radians * (1 if is_variance else 2)
     radians = Dimension.of({"rad": 2 * wanted.radians if spread.is_bare else written})
     sources = context.names.of((node, frame), context.name, spread.size)
+    text = _template(node, arguments["spread"], spread, unit * radians, frame, per_square)
     properties = {
         "distribution": StringAttr(kind),
         "white": UnitAttr() if context.white else None,
         "freedom": FloatAttr(freedom, f64) if kind == "StudentT" else None,
         "unit": StringAttr(familiar_unit(unit * radians)),
-        "text": StringAttr(_template(node, arguments["spread"], spread, unit * radians, frame)),
+        "text": StringAttr(text),
     }
 
     def component(index: int) -> Quantity:

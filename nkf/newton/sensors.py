@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from xdsl.dialects.builtin import FloatAttr, f64
 
 from nkf.builders.physics import Quantity
-from nkf.diagnostics import Span, error, listed, note
+from nkf.diagnostics import Span, error, listed, note, warn
 from nkf.dialects import physics
 from nkf.dimension import Dimension
 from nkf.newton import syntax
@@ -123,6 +123,12 @@ class Sensors:
         if stated and not fitting:
             message = f"'{stated.text}' measures nothing in {self.scope.describe(kind.dimension)}"
             raise error(message, stated.span, None, note("it is needed here", parameter.span))
+        if candidates and not fitting:
+            other = candidates[0]
+            message = f"sensor '{other.sensor.name}' does not apply to this '{parameter.name}'"
+            there = f"it measures {self.scope.describe(other.type.dimension)}"
+            help = "give both one dimension, or two names"
+            warn(message, parameter.span, help, note(there, other.parameter.span))
         for preferred in (
             [c for c in fitting if c.parameter.name == parameter.name],
             [c for c in fitting if c.type.definition is signal],

@@ -58,6 +58,7 @@ class _System:
         self.builder.create(physics.SystemOp, regions=[Region(self.block)])
         self.states: dict[str, physics.VariableOp] = {}
         self.noise_names: set[str] = set()
+        self.step_name: str | None = None
         self.values: dict[SSAValue, SSAValue] = {}
 
     def _declare(
@@ -93,7 +94,9 @@ class _System:
                 self._bind(parameter, state)
             elif parameter not in defined.variables:
                 inputs.append(parameter)
-        step = defined.step or _step_among(inputs)
+        step = defined.step or _step_among(inputs, self.step_name)
+        if kind is physics.ProcessOp and step is not None:
+            self.step_name = name_of(step)
         for parameter in inputs:
             changes = {"kind": StringAttr("step")} if parameter is step else {}
             self._bind(parameter, self._declare(physics.InputOp, parameter, **changes))
@@ -138,7 +141,10 @@ class _System:
         formulas = defined.build(builder, self.values, None)
         for parameter, reading in zip(defined.variables, readings, strict=True):
             truth = [formulas[component] for component in parameter.components]
-            self.values |= zip(parameter.components, map(builder.ssa, truth), strict=True)
+            declared = defined.uncertainty.get(parameter)
+            is_needed = declared is not None and parameter in ops_behind(declared.errors)
+            exact = map(self._without_noise if is_needed else builder.ssa, truth)
+            self.values |= zip(parameter.components, exact, strict=True)
             noisy = self._with_uncertainty(parameter, truth, defined)
             components = zip(parameter.components, reading.components, noisy, strict=True)
             for old, new, value in components:
@@ -151,6 +157,16 @@ class _System:
             help = f"states are matched by name; they are {listed(self.states)}"
             warn(f"'{invariant.sym_name.data}' depends on no state", span_of(invariant), help)
         self._finish(model, defined)
+
+    def _without_noise(self, quantity: Quantity) -> SSAValue:
+        builder, root = self.builder, self.builder.ssa(quantity)
+        quiet: dict[SSAValue, SSAValue] = {}
+        for op in ops_behind([root]):
+            if isinstance(op, physics.NoiseOp):
+                quiet[op.result] = builder.ssa(builder.constant(0, physics.dimension_of(op.result)))
+            elif not quiet.keys().isdisjoint(op.operands):
+                builder.copy(op, quiet)
+        return quiet.get(root, root)
 
     def _check_names(self, defined: Definitions) -> None:
         """Of a measurement's parameters, which are matched with the states by name alone."""
@@ -222,10 +238,13 @@ class _System:
             warn(message, span_of(lacking[0]), help)
 
 
-def _step_among(inputs: list[physics.ParameterOp]) -> physics.ParameterOp | None:
-    """The input named `dt`, or else the only one that is a time."""
+def _step_among(
+    inputs: list[physics.ParameterOp], process_step: str | None
+) -> physics.ParameterOp | None:
+    """The input named `dt`, or else the only time, unless the process calls its step otherwise."""
     scalars = [op for op in inputs if len(op.components) == 1]
     times = [op for op in scalars if physics.dimension_of(op.components[0]) == TIME]
+    times = [op for op in times if process_step in (None, name_of(op))]
     named = [op for op in scalars if name_of(op) == "dt"]
     candidates = named or [op for op in times if op.is_kind("time")] or times
     return candidates[0] if len(candidates) == 1 else None

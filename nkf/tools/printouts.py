@@ -66,7 +66,11 @@ def warn_of_failures(summary: Result, log: Path) -> None:
             more, line = failures["count"] - 1, failures["first_line"]
             rows = f"this row and {more} more" if more else "this row"
             is_early = status == "NOT_FINITE" and line < _EARLY_LINES
-            help = "an extra may have no value yet" if is_early else None
+            help = (
+                "an extra may have no value yet, or the model none at its --init"
+                if is_early
+                else None
+            )
             span = Span(str(log), line, text="")
             warn(f"{name} failed on {rows}: {Status[status].meaning}", span, help)
 
@@ -156,7 +160,7 @@ def comparison(result: Result) -> list[str]:
     for start in range(0, len(labels), _MOST_ERROR_COLUMNS):
         some = labels[start : start + _MOST_ERROR_COLUMNS]
         errors = [[r["estimator"], r["precision"], *map(r["rmse"].get, some)] for r in results]
-        lines += ["", *table(["RMSE", "", *some], errors)]
+        lines += ["", *table(["RMSE in SI", "", *some], errors)]
     notes = [_single_precision(verdict) for verdict in result["f32"]]
     for r in result["refused"]:
         notes.append(f"{r['estimator']} in {r['precision']} cannot run: {r['reason']}")
@@ -172,12 +176,15 @@ def _noise_row(name: str, source: Result) -> list[object]:
 
 
 def _text_to_paste(sources: Mapping[str, Result]) -> Iterator[str]:
+    groups: dict[tuple[str, str, str], list[str]] = {}
     for name, source in sources.items():
         if source["after"] != source["before"]:
             where = f"at {source['place']}" if source["place"] else "(add it to the right side)"
-            doubt = "" if source["determined"] or source["fixed"] else "; not determined"
-            yield f"  # {name} in {source['invariant']}, {where}{doubt}"
-            yield f"  {source['newton']}"
+            groups.setdefault((source["invariant"], where, source["newton"]), []).append(name)
+    for (invariant, where, text), names in groups.items():
+        is_sure = all(sources[name]["determined"] or sources[name]["fixed"] for name in names)
+        yield f"  # {', '.join(names)} in {invariant}, {where}" + "; not determined" * (not is_sure)
+        yield f"  {text}"
 
 
 def tuning(result: Result) -> list[str]:

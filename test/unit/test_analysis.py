@@ -268,3 +268,20 @@ def test_report_measures_flash_and_stack():
     assert 1000 < small["flash"] < large["flash"]
     # The loops keep F, P and their product on the stack.
     assert small["stack"] < 3 * 15 * 15 * 4 < large["stack"]
+
+
+@pytest.mark.parametrize("spread", ["stdev: {0.1 m, 0.2 m, 0.3 m}", "stdev: {0.1 m, k, 2 * k}"])
+def test_a_tuned_vector_of_variances_can_be_pasted(spread, tmp_path):
+    model = f"""{BASE}
+        process : invariant(p: distance3) = {{ p ~ 0.5 * p + Gaussian(0, 1e-4) }}
+        measure : invariant(p: distance3, z: distance3, k: distance) = {{ z ~ p + NOISE }}"""
+    path = write(tmp_path, "m.nt", model.replace("NOISE", f"Gaussian(mean: 0, {spread})"))
+    log = tmp_path / "log.csv"
+    cli("simulate", path, "--set=k=0.4", "--set=z_1=2", "--steps=300", "--dt=1", "-o", log)
+    _, _, heading, text = cli("tune", path, log, "--fix=p").out.rsplit("\n", 4)[:4]
+    assert "z_0, z_1, z_2 in measure" in heading
+    tuned = as_json("tune", path, log, "--fix=p")["log_likelihood"]["after"]
+    pasted = write(tmp_path, "pasted.nt", model.replace("NOISE", text))
+    assert as_json("tune", pasted, log)["log_likelihood"]["before"] == pytest.approx(
+        tuned, abs=1e-3
+    )

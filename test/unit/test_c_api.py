@@ -138,6 +138,7 @@ def test_the_driver_filters_rows_as_the_original_does(tmp_path):
         shared("corpus/invariants/Pendulum.nt"),
     )
     cc(tmp_path / "one.c", "-lm", "-o", tmp_path / "one")
+    assert "standard input" in execute(tmp_path / "one", "L=1", "log.csv", status=2).stderr
     lines = execute(
         tmp_path / "one", "L=0.5", input="t,a,b,z\n0.1,9,9,0.5\r\n0.3, 9, 9, -0.25\n\n"
     ).stdout.splitlines()

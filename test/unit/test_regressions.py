@@ -196,3 +196,43 @@ def test_the_information_filter_warns_of_a_reading_without_noise(tmp_path):
     warning = cli("build", path, "--estimator", "information", "-o", tmp_path).err
     assert "'b' has no noise" in warning
     assert "'a'" not in warning
+
+
+@pytest.mark.parametrize("diff", ["forward", "reverse"])
+@pytest.mark.parametrize("formula", ["1 / (1 + exp(-3 * x))", "sech(x)", "cosech(x)"])
+def test_a_function_that_has_levelled_off_has_no_slope(formula, diff):
+    model = f"""
+        process : invariant(x: dimensionless) = {{ x ~ {formula} + Gaussian(0, 0.5) }}
+        measure : invariant(x: dimensionless, z: dimensionless) = {{ z ~ x + Gaussian(0, 1) }}"""
+    built = started(model, [-800], diff=diff)
+    assert built.predict() is Status.OK
+    assert (built.state.tolist(), built.covariance.tolist()) == ([0], [[0.5]])
+
+
+def test_the_gate_recovers_when_components_come_apart():
+    model = """measure : invariant(x: distance, y: distance, a: distance, b: distance) = {
+        a ~ x + Gaussian(0, 1), b ~ y + Gaussian(0, 1) }"""
+    built, statuses = started(WALK + model, [0, 0], gate=0.999), []
+    for _ in range(12):
+        statuses.append(built.update([50, math.nan]))
+        assert built.update([math.nan, 0]) is Status.OK
+    assert statuses == [Status.REJECTED] * 5 + [Status.OK] * 7
+    assert built.state[0] == pytest.approx(50, abs=1)
+
+
+def test_a_sensors_proportional_noise_adds_to_a_term():
+    model = """
+        sonar : sensor(z: distance) = { uncertainty z == Gaussian(mean: z, stdev: 0.1 * z) }
+        measure : invariant(x: distance, z: distance) = { z ~ x + Gaussian(0, 3) }"""
+    built = started(WALK + model, [20, 0])
+    built.init([20, 0], 1)
+    assert built.update([28]) is Status.OK
+    assert built.state[0] == pytest.approx(20 + 8 / (1 + 3 + 2**2))
+
+
+def test_a_sensor_of_another_dimension_is_not_dropped_in_silence(tmp_path):
+    model = """
+        timer : sensor(z: time) = { range z == [1 s, 5 s] }
+        measure : invariant(x: distance, z: distance) = { z ~ x + Gaussian(0, 1) }"""
+    warning = cli("check", write(tmp_path, "m.nt", BASE + WALK + model)).err
+    assert "sensor 'timer' does not apply to this 'z'" in warning

@@ -248,3 +248,50 @@ def test_a_serial_capture_with_units_in_its_names(tmp_path):
         "run", model, log, "--map=t=millis", "--map=u=u_kph:kph", "--map=z=z_mm:mm", "--json"
     )
     assert mapped.err == "" and json.loads(mapped.out)["final"]["x"] == pytest.approx(1.9, abs=0.01)
+
+
+def test_a_float_that_is_too_coarse_gets_a_warning(tmp_path):
+    gps = [EXAMPLES / "gps.nt", gps_log(tmp_path), *GPS_START]
+    assert "f32 may not be enough" in cli("run", *gps, "--precision=f32").err
+    tracker = [shared("models/tracker.nt"), shared("data/lidar_radar.csv"), *TRACKER_START]
+    assert "f32" not in cli("run", *tracker, "--precision=f32").err
+
+
+def test_a_time_of_a_measurement_is_not_the_step(tmp_path):
+    model = SUMMER.replace("z: distance", "z: distance, lag: time").replace(
+        "z ~ x", "z ~ x + lag * m / s"
+    )
+    files = write(tmp_path, "m.nt", model), write(tmp_path, "log.csv", "t,u,z,lag\n0,0,5,3\n")
+    assert summary_of(*files, "--init=x=0:1")["final"]["x"] == pytest.approx(1)
+
+
+def test_a_column_that_the_step_hides_gets_a_warning(tmp_path):
+    model = write(tmp_path, "m.nt", SUMMER.replace("dt", "tau"))
+    log = write(tmp_path, "log.csv", "t,u,z,tau\n0,0,5,3\n")
+    assert "the column 'tau' is not read" in cli("run", model, log).err
+
+
+@pytest.mark.parametrize("times", ["datetime64[ms]", "timedelta64[ms]"])
+def test_python_reads_numpys_times_and_masks(times):
+    summer = compiled(SUMMER.removeprefix(BASE))
+    summer.init([0], 1)
+    readings = np.ma.array([2, 999], mask=[False, True])
+    result = summer.replay(np.array([10**12, 10**12 + 1500], times), {"u": 2, "z": readings})
+    np.testing.assert_allclose(result.states, [[1], [4]])
+
+
+def test_the_tail_that_a_gate_cuts_off_does_not_lower_nis():
+    exact = SUMMER.removeprefix(BASE).replace("u * dt + Gaussian(0, 1)", "u * dt + Gaussian(0, 0)")
+    summer, count = compiled(exact, gate=0.9), 20000
+    summer.init([0], 0)
+    readings = np.random.default_rng(1).normal(size=count)
+    summary = summer.replay(np.arange(count), {"u": 0, "z": readings}).summary
+    assert summary["sensors"]["measure"]["nis"] == pytest.approx(1, abs=0.03)
+
+
+def test_cauchy_noise_is_neither_judged_nor_gated_in_silence(tmp_path):
+    model = write(tmp_path, "m.nt", SUMMER.replace("x + Gaussian(0, 1)", "x + Cauchy(0, 1)"))
+    log = write(tmp_path, "log.csv", "t,u,z\n0,0,5\n")
+    outcome = cli("run", model, log, "--estimator=particle", "--gate=0.99")
+    assert "not judged" in outcome.out
+    assert "the gate takes this Cauchy as a Gaussian" in outcome.err

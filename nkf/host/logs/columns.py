@@ -62,6 +62,7 @@ class Columns:
             self._add(channel)
         used = {self.time.heading.index, *(reading.column for reading in self.readings)}
         self.unused = tuple(h.name for h in self._headings if h.index not in used)
+        self.date = next((h for h in self._by_key.get("date", ()) if h.index not in used), None)
 
     def time_unit(self) -> Unit | None:
         return self._unit(_TIME, "time", self.time, self.time.heading.time_unit)

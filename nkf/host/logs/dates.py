@@ -42,6 +42,15 @@ def is_date_like(cell: str) -> bool:
     return bool(_DATE_LIKE.match(cell)) and not _THOUSANDS.fullmatch(cell)
 
 
+def is_time_of_day(cell: str) -> bool:
+    return bool(re.match(r"\d\d?:\d\d", cell))
+
+
+def is_plain_date(cell: str) -> bool:
+    """Whether it is a date alone, in a form with only one reading."""
+    return bool(re.fullmatch(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?\.\d\d?\.\d{4}", cell))
+
+
 class DateReader:
     """Reads the times of one log. Those without a zone count as UTC."""
 

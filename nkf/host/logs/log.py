@@ -10,12 +10,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from nkf.diagnostics import NkfError, Span, error
-from nkf.host.logs.cells import BadCell, Cells
+from nkf.diagnostics import NkfError, Span, error, warn
+from nkf.host.logs.cells import BadCell, Cells, shown
 from nkf.host.logs.channels import Channel
 from nkf.host.logs.clock import Clock
 from nkf.host.logs.columns import Columns
-from nkf.host.logs.dates import is_date_like
+from nkf.host.logs.dates import is_date_like, is_plain_date, is_time_of_day
 from nkf.host.logs.header_search import find_header
 from nkf.host.logs.limits import MAX_HEADER_LENGTH, MAX_HEADER_LINES
 from nkf.host.logs.mapping import Mapping, parse_mapping
@@ -78,7 +78,8 @@ class Log:
         self._numbers = NumberReader(file, header.row.separator)
         time = self._columns.time.heading
         self._clock = Clock(time.name, self._columns.time_unit, self._numbers)
-        self._time_column = time.index
+        self._time_column, self._date = time.index, self._columns.date
+        self.header_span = header.row.span()
         self._value_columns = [reading.column for reading in self._columns.readings]
 
         chunks = self._read(itertools.chain([opening.from_offset(header.end)], blocks))
@@ -88,7 +89,6 @@ class Log:
         self._chunks = itertools.chain([first], chunks)
         self.found = frozenset(self._columns.found)
         self.unused_columns = self._columns.unused
-        self.header_span = header.row.span()
         self.origin = self._clock.origin
 
     def __enter__(self) -> Self:
@@ -156,7 +156,7 @@ class Log:
 
     def _convert(self, cells: Cells, lines: NDArray[np.int64], progress: float) -> Chunk:
         """Raises BadCell, with an index that counts the table's cells row by row."""
-        times, readings = cells[:, self._time_column], cells[:, self._value_columns].flat()
+        times, readings = self._times(cells), cells[:, self._value_columns].flat()
         if not self._numbers.mark:
             self._numbers.learn_mark(cells[:, self._number_columns(times)].flat())
         with self._located([self._time_column]):
@@ -170,6 +170,25 @@ class Log:
             values[:, reading.slot] = reading.unit.to_si(column) if reading.unit else column
         values[:, self._columns.time_slots] = (time + float(self._clock.origin))[:, None]
         return Chunk(time, step, values, lines, progress)
+
+    def _times(self, cells: Cells) -> Cells:
+        """Times of day get their date, if that has a column of its own."""
+        times = cells[:, self._time_column]
+        if self._date is None:
+            return times
+        dates = cells[:, self._date.index]
+        if not self._clock.previous:
+            needs_date = is_time_of_day(times.text(0))
+            if needs_date and not is_plain_date(dates.text(0)):
+                message = (
+                    f"the date {shown(dates.text(0))} is not read, so all rows count as one day"
+                )
+                warn(message, self.header_span, "write dates as 2024-01-31")
+            if not (needs_date and is_plain_date(dates.text(0))):
+                self._date = None
+                return times
+        pairs = zip(dates.raw(), times.raw(), strict=True)
+        return Cells.of([[(date + b" " + time).decode()] for date, time in pairs]).flat()
 
     def _number_columns(self, times: Cells) -> list[int]:
         holds_dates = is_date_like(times.text(0))

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from nkf.diagnostics import NkfWarning
 from nkf.dimension import TIME, Dimension
 from nkf.host.logs import Channel
 
@@ -113,3 +114,13 @@ def test_channel_called_time_reads_the_time_column(read):
 def test_temperature_is_not_taken_for_the_time(read, name):
     result = read(f"{name},Time\n300,2\n", [Channel(name, Dimension.parse("K"))])
     assert (result.time, result.values) == ([2], [[300]])
+
+
+def test_a_date_may_have_a_column_of_its_own(read):
+    result = read("Date,Time,x,y\n2024-01-01,23:59:59,1,2\n2024-01-03,00:00:01,1,2\n")
+    assert result.step == [0, 86402]
+
+
+def test_an_ambiguous_date_beside_the_time_gets_a_warning(read):
+    with pytest.warns(NkfWarning, match="all rows count as one day"):
+        assert read("date,time,x,y\n1/2/24,10:00:00,1,2\n1/2/24,10:00:01,1,2\n").step == [0, 1]
