@@ -25,8 +25,8 @@ func.func @linear(%x: f64, %v: f64, %dt: f64) -> !matrix.fixed<2x2xf64> {
 // 2^-26 (1 + |x|).
 // CHECK: func.func @shared([[X:%\w+]]: f64)
 // CHECK-NEXT: [[E:%\w+]] = math.exp [[X]]
-// EXACT-NEXT: [[FINITE:%\w+]] = real.is_finite([[E]])
-// EXACT: [[SLOPE:%\w+]] = arith.select [[FINITE]], [[E]],
+// EXACT-NEXT: [[SOUND:%\w+]] = real.is_finite([[E]])
+// EXACT: [[SLOPE:%\w+]] = arith.select [[SOUND]], [[E]],
 // EXACT-NEXT: matrix.from_entries([[SLOPE]])
 // FINITE: math.absf [[X]]
 // FINITE: arith.constant 1.49011
