@@ -55,6 +55,19 @@ NKF_SELDOM NKF_OUTLINE int nkf_has_infinity(const nkf_real *numbers, int count)
     return 0;
 }
 
+/* Whether the lower triangle of an n by n matrix is finite, with no negative variance. */
+NKF_OUTLINE int nkf_is_noise(const nkf_real *matrix, int n)
+{
+    for (int i = 0; i < n; i++) {
+        for (int j = 0; j <= i; j++) {
+            if (!nkf_is_finite(matrix[i * n + j]) || (i == j && matrix[i * n + j] < 0)) {
+                return 0;
+            }
+        }
+    }
+    return 1;
+}
+
 /* Whether an n by n matrix is finite and symmetric, with variances that are not negative and
  * correlations that are at most 1. The test leaves room for a matrix that was rounded. */
 NKF_INLINE int nkf_is_covariance(const nkf_real *matrix, int n)

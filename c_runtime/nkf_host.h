@@ -72,10 +72,11 @@ static void host_statistics(const host_filter *filter, double *out, double *inno
 }
 
 /* Predicts on each row where time has passed, and then updates with each sensor that has a value. */
-void host_replay(host_filter *filter, long rows, const double *steps, const double *arguments,
-                 const host_outputs *out, void *scratch)
+void host_replay(host_filter *filter, long first, long end, const double *steps,
+                 const double *arguments, const host_outputs *out, void *scratch)
 {
-    for (long row = 0; row < rows; row++, arguments += host_starts[HOST_MODELS]) {
+    arguments += first * host_starts[HOST_MODELS];
+    for (long row = first; row < end; row++, arguments += host_starts[HOST_MODELS]) {
         signed char *status = &out->status[row * HOST_MODELS];
         status[0] = (signed char)(steps[row] != 0 ? host_step(filter, 0, arguments) : HOST_NOT_CALLED);
         host_record(filter, scratch, row, out->prior_states, NULL, out->prior_covariances);

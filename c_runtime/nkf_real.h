@@ -22,9 +22,28 @@
 #define NKF_LIKELY(condition) (condition)
 #endif
 
+/* Clang, and GCC before 12, have no macro for some parts of -ffast-math. A compiler that knows any
+ * of these values for every x would remove the guards too. Nothing calls the function. */
+#if defined(__GNUC__) && defined(__has_attribute)
+#if __has_attribute(error)
+__attribute__((error("The filter's guards cannot work under these floating-point flags. "
+                     "Compile this file with -fno-fast-math.")))
+#endif
+void nkf_compile_with_fno_fast_math(void);
+
+static __attribute__((used)) void nkf_check_flags(float x)
+{
+    if (__builtin_constant_p(x - x) || __builtin_constant_p((x + 1) - x) ||
+        __builtin_constant_p(__builtin_isinf(x))) {
+        nkf_compile_with_fno_fast_math();
+    }
+}
+#endif
+
 /* NKF_REAL(0.5) is a literal of type nkf_real, and NKF_LIBM(sin) the libm function for it. */
 #if NKF_SINGLE
 typedef float nkf_real;
+#define NKF_REAL_IS_FLOAT
 #define NKF_REAL(literal) literal##f
 #define NKF_LIBM(function) function##f
 #define NKF_EPSILON FLT_EPSILON
@@ -89,4 +108,6 @@ typedef double nkf_real;
 #define NKF_SELDOM
 #endif
 
+#elif NKF_SINGLE != defined(NKF_REAL_IS_FLOAT)
+#error "An f32 filter and an f64 filter must be compiled as separate files."
 #endif

@@ -129,7 +129,7 @@ class Noise:
     role: Literal["variance", "density", "factor"] = "variance"
     """A `factor` multiplies a variance that depends on states or extras."""
     text: str = ""
-    """Newton source for it, with `{}` in place of the number, or of each in a vector of them."""
+    """Newton source for it, with a slot for each number, as `physics.noise` describes."""
     has_variance: bool = True
     """False for a tail as heavy as Cauchy's, where the number is the squared scale."""
 

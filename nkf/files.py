@@ -16,9 +16,14 @@ from nkf.diagnostics import error
 
 def refuse_to_overwrite(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
     given = {os.path.realpath(path) for path in inputs if path and os.path.isfile(path)}
+    written: set[str] = set()
     for output in filter(None, outputs):
-        if os.path.realpath(output) in given:
+        path = os.path.realpath(output)
+        if path in given:
             raise error(f"writing '{output}' would overwrite an input", None, "choose another name")
+        if path in written:
+            raise error(f"two outputs would go to '{output}'", None, "choose another name for one")
+        written.add(path)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ vector is a variable with several results.
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from fractions import Fraction
 from typing import ClassVar
@@ -413,13 +414,15 @@ class NoiseOp(CompactOp):
     Ops with one name share one tunable variance. For `white` noise the operand is a spectral
     density, and a second operand makes it the average over that duration. `freedom` is the degrees
     of freedom of Student's t. `unit` is that of the variance, and `text` is Newton source for the
-    distribution, with `{}` in place of the tunable number.
+    distribution, with `{}` in place of the tunable number. A vector of variances has
+    `{source:number}` for each.
 
         %w = physics.noise "z" "Gaussian"(%variance) : !physics.quantity<"m">
     """
 
     name = "physics.noise"
     LEADING: ClassVar = ("source", "distribution")
+    SLOT: ClassVar = re.compile(r"\{([^{}:\s]+):([-+.\w]+)\}")
     source = prop_def(StringAttr)
     distribution = prop_def(StringAttr)
     white = opt_prop_def(UnitAttr)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import accumulate
 
 from nkf.description import DEFAULT_PREFIX, Interface, Invariant, Status, Variable
 from nkf.naming import ascii_name
@@ -109,16 +110,21 @@ class ApiNames:
         return self._readings[sensor.name]
 
     def _name_readings(self) -> dict[str, list[tuple[str, Variable]]]:
-        """A reading that an earlier sensor has too gets its sensor's name as well."""
+        """A shared reading gets its sensor's name too, so that no index can serve the wrong one."""
+        starts: dict[str, set[int]] = {}
+        for sensor in self.interface.sensors:
+            offsets = accumulate((variable.size for variable in sensor.readings), initial=0)
+            for variable, offset in zip(sensor.readings, offsets, strict=False):
+                starts.setdefault(variable.name, set()).add(offset)
+        plain = {name for name, offsets in starts.items() if len(offsets) == 1}
         named: dict[str, list[tuple[str, Variable]]] = {}
-        seen: set[str] = set()
         for sensor in self.interface.sensors:
             named[sensor.name] = []
             for variable in sensor.readings:
-                group = f"MEASURE_{sensor.name}" if variable.name in seen else "MEASURE"
+                group = "MEASURE" if variable.name in plain else f"MEASURE_{sensor.name}"
+                plain.discard(variable.name)
                 names = self.components(group, variable, variable.size)
                 named[sensor.name] += [(name, variable) for name in names]
-            seen.update(variable.name for variable in sensor.readings)
         return named
 
     def update(self, sensor: Invariant) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from xdsl.dialects.builtin import StringAttr
+from xdsl.dialects.builtin import StringAttr, f32, i1
 
 from nkf.builders.matrix import Matrix
 from nkf.builders.scalar import Builder
@@ -20,6 +20,8 @@ from nkf.estimator.system import System
 
 PATIENCE = 5
 """How many readings in a row the gate rejects before it concludes that the filter is wrong."""
+_SLACK = 2
+"""In units of the last place."""
 
 
 def section(builder: Builder, title: str) -> None:
@@ -135,7 +137,12 @@ class ModelStep(Step):
         return Matrix.from_entries(builder, 1, count, entries)
 
     def prepare(self) -> None:
-        """Load what the model needs, before the estimator opens any loop or branch."""
+        """Check and load what the model needs, before the estimator opens any loop or branch."""
+        if self.system.settings.dense:
+            memory = self.fields[written_noise_field(self.system, self.formula)]
+            arguments = [memory, self.builder.index(self.formula.outputs.freedom)]
+            (valid,) = self.builder.call_runtime("nkf_guard.h", "nkf_is_noise", arguments, [i1])
+            self.require(valid, Status.BAD_ARGUMENT)
         _ = self.state, self.formula.sources and self._noise_row
 
     def _written_noise(self) -> Matrix | None:
@@ -292,12 +299,21 @@ class Correction(ModelStep):
 
 
 def _is_valid(reading: Value, bounds: physics.ValidOp | None) -> Value:
+    """Limits have some slack, since `9 * 0.001` and `9 / 1000` round differently."""
+    builder = reading.builder
+    slack = _SLACK * (2**-23 if builder.real == f32 else 2**-52)
+
+    def around(limit: physics.Number) -> tuple[float, float]:
+        low, high = sorted(limit.value.data * (1 + side) for side in (-slack, slack))
+        return low, high
+
     tests: list[Value] = []
     if bounds is not None and bounds.low is not None:
-        tests.append(reading >= bounds.low.value.data)
+        tests.append(reading >= around(bounds.low)[0])
     if bounds is not None and bounds.high is not None:
-        tests.append(reading <= bounds.high.value.data)
+        tests.append(reading <= around(bounds.high)[1])
     tests = tests or [reading.equals(reading)]
     if bounds is not None and bounds.erasure is not None:
-        tests.append(~reading.equals(bounds.erasure.value.data))
-    return reading.builder.all_of(tests)
+        low, high = around(bounds.erasure)
+        tests.append((reading < low) | (reading > high))
+    return builder.all_of(tests)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import threading
+import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ from nkf.host.toolchain import load_library
 Array = NDArray[np.float64]
 NOT_CALLED = -1
 _STATES_ON_A_USUAL_STACK = 128
+_BURST_SECONDS = 0.1
+"""Python sees Ctrl-C only between calls into C, so a replay makes many of about this length."""
 
 
 def _pointer(array: NDArray[Any] | None) -> ctypes.c_void_p:
@@ -63,6 +66,7 @@ class Library:
         self.bytes: int = self._c.host_size()
         self._memory = np.zeros(self.bytes // 8 + 1, np.float64)
         self._self = _pointer(self._memory)
+        self._burst = 1
 
     def _run(self, function: Callable[..., Any], *arguments: object) -> Any:
         """A large filter keeps several matrices on the stack, more than a thread usually has."""
@@ -119,7 +123,13 @@ class Library:
         function.restype = ctypes.c_float if self.real is np.float32 else ctypes.c_double
         return function(self._self)
 
-    def replay(self, steps: Array, arguments: Array, *wanted: str) -> Trace:
+    def replay(
+        self,
+        steps: Array,
+        arguments: Array,
+        *wanted: str,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> Trace:
         """Run the row loop. `wanted` names the fields of `Trace` to fill, besides the first two."""
         steps = np.ascontiguousarray(steps, float)
         arguments = np.ascontiguousarray(arguments, float)
@@ -140,8 +150,16 @@ class Library:
             _pointer(array if len(array) else None) for array in (status, statistics, *optional)
         ]
         outputs, scratch = (ctypes.c_void_p * len(pointers))(*pointers), np.empty((f, f))
-        inputs = (ctypes.c_long(rows), _pointer(steps), _pointer(arguments))
-        self._run(self._c.host_replay, self._self, *inputs, outputs, _pointer(scratch))
+        tables = (_pointer(steps), _pointer(arguments), outputs, _pointer(scratch))
+        done = 0
+        while done < rows:
+            end, began = min(done + self._burst, rows), time.monotonic()
+            self._run(self._c.host_replay, self._self, *map(ctypes.c_long, (done, end)), *tables)
+            if end - done == self._burst and time.monotonic() - began < _BURST_SECONDS:
+                self._burst *= 2
+            done = end
+            if on_progress:
+                on_progress(done / rows)
         return Trace(status, statistics, *optional)
 
     def map(self, name: str, rows: Array, out_width: int, fed_back: int = 0) -> Array:

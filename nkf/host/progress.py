@@ -15,6 +15,15 @@ class Progress:
         self._on_terminal = sys.stderr.isatty()
         self._next = time.monotonic() + _QUIET_SECONDS
         self._shown = False
+        self._stage = (0.0, 0.0)
+
+    def begin_stage(self, end: float) -> None:
+        """The next part of the work ends at this fraction of the whole."""
+        self._stage = (self._stage[1], end)
+
+    def update_stage(self, fraction: float) -> None:
+        start, end = self._stage
+        self.update(start + fraction * (end - start))
 
     def update(self, fraction: float | None = None, detail: str = "") -> None:
         if time.monotonic() < self._next:

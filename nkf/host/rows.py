@@ -130,11 +130,15 @@ class LogRows:
     def pieces(self, progress: Progress) -> Iterator[Rows]:
         # A piece is cut so that its covariances stay small even for a large filter.
         most = max(_CELLS_AT_ONCE // len(component_labels(self.maker.interface.states)) ** 2, 16)
+        read = 0.0
         for chunk in self.log.chunks():
             rows = self.maker.make(chunk.time, chunk.step, self.columns(chunk.values), chunk.lines)
             for start in range(0, len(rows), most):
+                share = min((start + most) / len(rows), 1)
+                progress.begin_stage(read + share * (chunk.progress - read))
                 yield rows[start : start + most]
-                progress.update(chunk.progress)
+                progress.update_stage(1)
+            read = chunk.progress
 
     def whole(self) -> Rows:
         with Progress("reading") as progress:

@@ -71,7 +71,9 @@ def _estimates(
         return
     with Progress("filtering") as progress:
         for rows in log.pieces(progress):
-            trace = library.replay(rows.step, rows.arguments, "states", "variances")
+            trace = library.replay(
+                rows.step, rows.arguments, "states", "variances", on_progress=progress.update_stage
+            )
             yield rows, trace, trace.states, trace.variances
 
 

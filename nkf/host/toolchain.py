@@ -61,7 +61,7 @@ def load_library(files: Mapping[str, str]) -> ctypes.CDLL:
     compiler[0] = os.path.abspath(shutil.which(compiler[0]) or compiler[0])
     with tempfile.TemporaryDirectory(prefix="nkf-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        flags = ["-std=c99", "-O2", "-fPIC", "-shared", "-o", "filter.so"]
+        flags = ["-std=c99", "-O2", "-fPIC", "-fvisibility=default", "-shared", "-o", "filter.so"]
         run_tool([*compiler, *flags, *write_sources(folder, files), "-lm"], folder)
         try:
             return ctypes.CDLL(str(folder / "filter.so"))

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from xdsl.context import Context
+from xdsl.dialects.builtin import ModuleOp
 
 from nkf.description import Noise
 from nkf.diagnostics import error, warn
@@ -15,11 +17,12 @@ from nkf.dialects import physics
 from nkf.dialects.base import span_of
 from nkf.host.library import NOT_CALLED, Array, Library, Trace
 from nkf.host.progress import Progress
-from nkf.host.project import Project
+from nkf.host.project import Project, quietly
 from nkf.host.rows import Rows, open_rows
 from nkf.host.run import RunOptions
 from nkf.host.setup import Setup, unknown_name, variance_of
 from nkf.host.summary import SUCCESSES, Summary
+from nkf.passes.select import SelectPass
 
 _REACH = math.log(1e10)
 """How far a variance may move from where it starts."""
@@ -126,25 +129,23 @@ def _correlated_sensors(cost: _Likelihood, logs: Array) -> dict[str, float]:
     return found
 
 
-def _declarations(project: Project) -> dict[tuple[str, str], str]:
-    """Where each invariant's noise sources are written."""
-    return {
-        (invariant.sym_name.data, op.source.data): str(span_of(op))
-        for invariant in project.physics.ops
-        if isinstance(invariant, physics.InvariantOp)
-        for op in invariant.body.ops
-        if isinstance(op, physics.NoiseOp)
-    }
+def _places(project: Project) -> dict[str, str]:
+    """Where each noise source is written, unless it is a default."""
+
+    def noises(module: ModuleOp) -> list[physics.NoiseOp]:
+        return [op for op in module.walk() if isinstance(op, physics.NoiseOp)]
+
+    system, pipeline = project.physics.clone(), project.pipeline
+    with quietly():
+        SelectPass(pipeline.process, pipeline.measurements).apply(Context(), system)
+    written = {str(span_of(op)) for op in noises(project.physics)}
+    places = {op.source.data: str(span_of(op)) for op in noises(system)}
+    return {name: place for name, place in places.items() if place in written}
 
 
-def _newton(noise: Noise, noises: Sequence[Noise], values: Mapping[str, float]) -> str:
-    """The components of a vector of variances follow each other, and share one text."""
-    alike = [other for other in noises if other.text == noise.text]
-    text, count = noise.text, max(noise.text.count("{}"), 1)
-    first = alike.index(noise) // count * count
-    for source in alike[first : first + count]:
-        text = text.replace("{}", f"{values[source.name]:.4g}", 1)
-    return text
+def _newton(noise: Noise, values: Mapping[str, float]) -> str:
+    text = physics.NoiseOp.SLOT.sub(lambda slot: f"{values[slot[1]]:.4g}", noise.text)
+    return text.replace("{}", f"{values[noise.name]:.4g}")
 
 
 def tune(
@@ -193,11 +194,10 @@ def tune(
             warn(f"'{name}' stopped at the search's limit, 1e10 times its start", None, help)
     moved = {name: math.exp(b) for name, b, s in zip(free, best, start, strict=True) if b != s}
     after = before | setup.noise | moved
-    errors, places = dict(zip(free, spread.tolist(), strict=True)), _declarations(project)
+    errors, places = dict(zip(free, spread.tolist(), strict=True)), _places(project)
 
     def describe(noise: Noise) -> dict[str, Any]:
-        uncertain, vector_name = errors.get(noise.name), noise.name.rpartition("_")[0]
-        place = places.get((noise.invariant, noise.name))
+        uncertain = errors.get(noise.name)
         return {
             "invariant": noise.invariant,
             "unit": noise.unit,
@@ -207,8 +207,8 @@ def tune(
             "fixed": uncertain is None,
             "determined": uncertain is not None and uncertain <= _LOOSE,
             "relative_error": uncertain,
-            "newton": _newton(noise, noises, after),
-            "place": place or places.get((noise.invariant, vector_name)),
+            "newton": _newton(noise, after),
+            "place": places.get(noise.name),
         }
 
     return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from xdsl.dialects.builtin import FloatAttr, StringAttr, UnitAttr, f64
@@ -108,6 +109,11 @@ def _with_unit(number: str, term: Term, unit: Dimension, frame: Frame) -> str:
     return f"{number} * {written}".replace("* 1 /", "/")
 
 
+def _slot(source: str, variance: Quantity) -> str:
+    """For one of a vector of variances. The number stays if the filter never uses that source."""
+    return f"{{{source}:{1 if variance.constant is None else variance.constant:.15g}}}"
+
+
 def _template(
     node: syntax.Call,
     spread: tuple[str, syntax.Argument],
@@ -115,17 +121,18 @@ def _template(
     unit: Dimension,
     frame: Frame,
     per_square: float,
+    slots: Sequence[str],
 ) -> str:
-    """The distribution's source, with `{}` for each number that `nkf tune` finds."""
+    """The distribution's source, with a slot for each number that `nkf tune` finds."""
     label, argument = spread
     is_variance = label.startswith("var")
 
     def component(index: int) -> str:
         if term.components[index].constant is not None:
-            return _with_unit("{}", term, unit, frame)
+            return _with_unit(slots[index], term, unit, frame)
         old = f"({argument.text})[{term.first_index + index}]"
         scale = "" if per_square == 1 else f"{per_square:g} * "
-        return f"{{}} * {old}" if is_variance else f"{{}} * {scale}{old}**2"
+        return f"{slots[index]} * {old if is_variance else f'{scale}{old}**2'}"
 
     if term.size > 1:
         tuned = "var: {" + ", ".join(map(component, range(term.size))) + "}"
@@ -191,7 +198,8 @@ def sample(evaluator: Evaluator, node: syntax.Call, frame: Frame, wanted: Expect
     written = spread.radians * (1 if is_variance else 2)
     radians = Dimension.of({"rad": 2 * wanted.radians if spread.is_bare else written})
     sources = context.names.of((node, frame), context.name, spread.size)
-    text = _template(node, arguments["spread"], spread, unit * radians, frame, per_square)
+    slots = ["{}"] if spread.size == 1 else list(map(_slot, sources, variances))
+    text = _template(node, arguments["spread"], spread, unit * radians, frame, per_square, slots)
     properties = {
         "distribution": StringAttr(kind),
         "white": UnitAttr() if context.white else None,

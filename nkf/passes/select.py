@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from xdsl.context import Context
@@ -222,15 +223,23 @@ class _System:
         op = self.builder.create(physics.NoiseOp, [variance], kinds, properties)
         return self.builder.wrap(op.result)
 
+    def _give_unique_names(self, noises: list[physics.NoiseOp]) -> None:
+        renamed: dict[str, str] = {}
+        for name in dict.fromkeys(op.source.data for op in noises):
+            renamed[name] = unused_name(name, self.noise_names)
+            self.noise_names.add(renamed[name])
+
+        def rename(slot: re.Match[str]) -> str:
+            return f"{{{renamed[slot[1]]}:{slot[2]}}}" if slot[1] in renamed else slot[2]
+
+        for op in noises:
+            op.source = StringAttr(renamed[op.source.data])
+            if op.text is not None:
+                op.text = StringAttr(physics.NoiseOp.SLOT.sub(rename, op.text.data))
+
     def _finish(self, model: physics.ModelOp, defined: Definitions) -> None:
         check_noise_flow(model)
-        renamed: dict[str, str] = {}
-        for op in model.body.ops:
-            if isinstance(op, physics.NoiseOp):
-                if op.source.data not in renamed:
-                    renamed[op.source.data] = unused_name(op.source.data, self.noise_names)
-                    self.noise_names.add(renamed[op.source.data])
-                op.source = StringAttr(renamed[op.source.data])
+        self._give_unique_names([op for op in model.body.ops if isinstance(op, physics.NoiseOp)])
         lacking = [p for p in defined.variables if p not in defined.uncertainty]
         if lacking and not defined.has_noise:
             message = f"no variance is given for {listed(map(name_of, lacking))}; assuming 1e-6"

@@ -83,9 +83,9 @@ def build(
         files = {single_file or Path(): write_translation_unit(module)}
     else:
         files = {folder / name: text for name, text in write_files(module).items()}
+    refuse_to_overwrite([*files, depfile], project.files)
     if depfile is not None:
         files[depfile] = make_rule(list(files)[:2], project.files)
-    refuse_to_overwrite(files, project.files)
     if folder is not None:
         make_folder(folder)
     write_all(files)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import io
 import os
 import re
+import signal
 import sys
+import threading
 import traceback
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import click
@@ -45,8 +47,35 @@ def show(diagnostic: Diagnostic) -> None:
     click.echo(text, err=True)
 
 
+def _discard_output() -> None:
+    """Python would report a broken standard output again when it flushes at exit."""
+    with suppress(io.UnsupportedOperation):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def _exiting_on_signals() -> Iterator[None]:
+    """A kill or a hang-up unwinds as Ctrl-C does, so that no draft file is left behind."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    fatal = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    if threading.current_thread() is not threading.main_thread():
+        fatal = []
+    for number in fatal:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def reporting() -> Iterator[None]:
+    # Python has no stream for a descriptor that was closed at the start.
+    sys.stdout, sys.stderr = (
+        stream or open(os.devnull, "w")  # noqa: SIM115
+        for stream in (sys.stdout, sys.stderr)
+    )
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -58,7 +87,7 @@ def reporting() -> Iterator[None]:
             show(message.args[0])
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _exiting_on_signals():
             warnings.simplefilter("always", NkfWarning)
             warnings.showwarning = show_warning
             yield
@@ -69,8 +98,12 @@ def reporting() -> Iterator[None]:
             show(diagnostic)
         sys.exit(2 if isinstance(fault, UsageError) else 1)
     except BrokenPipeError:
-        # Python would report the closed pipe again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
+        sys.exit(1)
+    except OSError as fault:
+        where = f" for '{fault.filename}'" if fault.filename else ""
+        show(Diagnostic(f"input or output failed{where}: {fault.strerror or fault}"))
+        _discard_output()
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -285,3 +285,19 @@ def test_a_tuned_vector_of_variances_can_be_pasted(spread, tmp_path):
     assert as_json("tune", pasted, log)["log_likelihood"]["before"] == pytest.approx(
         tuned, abs=1e-3
     )
+
+
+def test_the_text_for_a_vector_of_variances_keeps_their_order(tmp_path):
+    # The first sensor takes the sources' names, and the second uses two of its own, backwards.
+    model = """
+        process : invariant(x: distance) = { x ~ x + Gaussian(0, 1) }
+        first_measure : invariant(x: distance, a: distance, w: distance3) = {
+            w ~ Gaussian(0, {1, 2, 3}), a ~ x + w[0] + w[1] + w[2] }
+        second_measure : invariant(x: distance, b: distance, c: distance, w: distance3) = {
+            w ~ Gaussian(0, {4, 5, 6}), b ~ x + w[2], c ~ x + w[0] }"""
+    path = write(tmp_path, "m.nt", BASE + model)
+    log = simulated(tmp_path, path, "--steps=50", "--dt=1")
+    fixed = [f"--fix={text}" for text in ("w_0", "w_1", "w_2", "w_0_2=7", "w_2_2=9")]
+    source = as_json("tune", path, log, *fixed)["sources"]["w_0_2"]
+    assert source["newton"] == "Gaussian(mean: 0, var: {7, 5, 9})"
+    assert source["place"].endswith("m.nt:8:17")

@@ -181,3 +181,29 @@ def test_bad_options_are_wrong_usage(options, tmp_path):
 def test_an_unclear_process_lists_the_candidates(tmp_path):
     message = cli("build", shared("corpus/invariants/Pendulum.nt"), "-o", tmp_path, status=1).err
     assert "'pendulum_ideaL_process', 'pendulum_damped_process'" in message
+
+
+@pytest.mark.parametrize("estimator", ["kalman", "unscented"])
+def test_a_written_noise_that_is_not_valid_is_refused(estimator, tmp_path):
+    build(tmp_path, "--dense", "--estimator", estimator)
+    body = """
+        static CoreState f;
+        const filterReal start[] = {1, 2}, z[] = {1, 2};
+        filterReal P0[2][2] = {{4, 1}, {1, 3}};
+        filterInit(&f, start, P0);
+        f.Q[1][0] = NAN; SHOW(filterPredict(&f, 1, 0));
+        f.Q[1][0] = 0; f.Q[0][0] = -100; SHOW(filterPredict(&f, 1, 0));
+        f.R[1][1] = -1; SHOW(filterUpdate(&f, z));
+        SHOW(f.P[0][0]);
+        f.Q[0][0] = 0; SHOW(filterPredict(&f, 0, 0));"""
+    assert run_program(tmp_path, body) == [3, 3, 3, 4, 0]
+
+
+def test_a_reading_with_two_indices_has_no_plain_name(tmp_path):
+    other = """
+    other_measure : invariant(x: distance, v: speed, a: distance, b: speed, c: speed) = {
+        a ~ x + Gaussian(0, 1), c ~ v + Gaussian(0, 1), b ~ v + Gaussian(0, 1) }"""
+    build(tmp_path, model=CART + other)
+    names = ["a_0", "other_measure_a_0", "measure_b_0", "other_measure_b_0"]
+    assert run_program(tmp_path, "".join(f"SHOW(MEASURE_{n});" for n in names)) == [0, 0, 1, 2]
+    assert "MEASURE_b_0" not in (tmp_path / "filter.h").read_text()

@@ -168,6 +168,27 @@ def test_fast_math_is_refused(source):
     assert "The filter's guards cannot work under -ffast-math" in refusal
 
 
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "-funsafe-math-optimizations",
+        "-ffast-math -fno-finite-math-only",
+        "-fno-honor-nans",
+        "-fno-honor-infinities",
+    ],
+)
+def test_parts_of_fast_math_that_have_no_macro_are_refused(source, flags, tmp_path):
+    command = [tool("clang"), "-O1", *flags.split(), "-c", source("plain"), "-o", tmp_path / "f.o"]
+    assert "The filter's guards cannot work" in execute(*command, status=1).stderr
+    execute(*command, "-fno-fast-math")
+
+
+def test_a_unity_build_of_two_precisions_is_refused(source, tmp_path):
+    text = "".join(f'#include "{source(name)}"\n' for name in ("plain", "ud"))
+    refusal = cc("-fsyntax-only", write(tmp_path, "unity.c", text), status=1).stderr
+    assert "must be compiled as separate files" in refusal
+
+
 def test_filters_of_two_precisions_share_a_program(model, source, tmp_path):
     cli("build", model, "-o", tmp_path, "--prefix", "large", "--optimize", "size")
     shutil.copytree(source("ud").parent, tmp_path, dirs_exist_ok=True)

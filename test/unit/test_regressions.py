@@ -236,3 +236,20 @@ def test_a_sensor_of_another_dimension_is_not_dropped_in_silence(tmp_path):
         measure : invariant(x: distance, z: distance) = { z ~ x + Gaussian(0, 1) }"""
     warning = cli("check", write(tmp_path, "m.nt", BASE + WALK + model)).err
     assert "sensor 'timer' does not apply to this 'z'" in warning
+
+
+@pytest.mark.parametrize("precision", ["f64", "f32"])
+def test_a_token_and_a_limit_survive_a_change_of_unit(precision):
+    sensor = """
+    mm : constant = 1e-3 * m;
+    chip : sensor(out: distance) = { range out == [0 * mm, 13 * mm], erasureToken out == 9 * mm }
+    limited : signal = { sensor = chip; derivation = distance; }
+    measure : invariant(x: distance, a: limited) = { a ~ x + Gaussian(mean: 0, var: 1) }
+    """
+    built = compiled(WALK + sensor, precision=precision)
+    real = np.float32 if precision == "f32" else np.float64
+    for count, variance in ((9, 1), (9.0001, 0.5), (13, 0.5), (13.0001, 1)):
+        for reading in (real(count) / real(1000), real(count) * real(0.001)):
+            built.init([0, 0], 1)
+            built.update([reading])
+            assert built.covariance[0, 0] == pytest.approx(variance)
