@@ -33,7 +33,7 @@ void nkf_compile_with_fno_fast_math(void);
 
 static __attribute__((used)) void nkf_check_flags(float x)
 {
-    if (__builtin_constant_p(x - x) || __builtin_constant_p((x + 1) - x) ||
+    if (__builtin_constant_p(x - x >= 0) || __builtin_constant_p((x + 1) - x >= 1) ||
         __builtin_constant_p(__builtin_isinf(x))) {
         nkf_compile_with_fno_fast_math();
     }
@@ -52,6 +52,8 @@ typedef double nkf_real;
 #define NKF_REAL(literal) literal
 #define NKF_LIBM(function) function
 #define NKF_EPSILON DBL_EPSILON
+/* An error here means that -fsingle-precision-constant would cut each constant to seven digits. */
+typedef char nkf_needs_double_constants[sizeof 0.1 == sizeof(double) ? 1 : -1];
 #endif
 
 /* NKF_SOFT_FLOAT: every operation on nkf_real is a library call, so integer code is cheaper. */

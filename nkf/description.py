@@ -94,6 +94,8 @@ class Variable:
     """An extra that its model never reads."""
     counts_turns: bool = False
     """An angle state for which a whole turn makes a difference."""
+    erasures: tuple[float, ...] = ()
+    """The erasure tokens of a reading's components."""
 
     @property
     def is_direction(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 import os
 import re
 import shutil
@@ -9,9 +10,11 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from nkf.diagnostics import error
+
+_DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+")
 
 
 def refuse_to_overwrite(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
@@ -29,6 +32,16 @@ def refuse_to_overwrite(outputs: Iterable[Path | None], inputs: Iterable[Path | 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A stream whose content becomes the file if the block ends well. `-` is standard output."""
+    with _replacing(path) as stream, ExitStack() as stack:
+        if path.suffix.lower() == ".gz":
+            packed = gzip.GzipFile("", "wb", 6, stream, mtime=0)
+            yield cast(BinaryIO, stack.enter_context(packed))
+        else:
+            yield stream
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
     if str(path) == "-":
         sys.stdout.flush()
         yield sys.stdout.buffer
@@ -37,10 +50,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.tmp")
     try:
-        if path.exists() and not path.is_file():
-            with path.open("wb") as device:
+        # A shell may have pointed /dev/stdout at a file, which is then not ours to replace.
+        if path.exists() and (not path.is_file() or _DESCRIPTOR.fullmatch(str(path))):
+            with path.open("ab") as device:
                 yield device
             return
+        if path.exists() and not os.access(path, os.W_OK):
+            raise error(f"cannot write '{path}': it is read-only")
         try:
             with draft.open("wb") as stream:
                 yield stream

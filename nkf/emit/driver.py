@@ -88,7 +88,7 @@ def write_driver(interface: Interface, names: ApiNames) -> list[str]:
         f'    nkf_print_state("Update", row[0], filter.S, {size});',
         "    previous = row[0];",
         "}",
-        "return more < 0;",
+        "return more < 0 || fflush(stdout) != 0 || ferror(stdout);",
     ]
     return [
         "#ifndef NKF_NO_MAIN",

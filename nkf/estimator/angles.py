@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Container, Iterable, Sequence
 
 from xdsl.ir import Operation, SSAValue
@@ -25,32 +26,62 @@ def _definitions(models: Iterable[physics.ModelOp]) -> list[physics.DefinitionOp
     return [op for m in models for op in m.body.ops if isinstance(op, physics.DefinitionOp)]
 
 
-def angles_behind(
-    model: physics.ModelOp, roots: Iterable[SSAValue], barriers: Sequence[str] = _PERIODIC
-) -> set[SSAValue]:
-    """The angle states that reach the roots by a way with no comparison and no barrier function."""
+def angles_behind(model: physics.ModelOp, roots: Iterable[SSAValue]) -> set[SSAValue]:
+    """The angle states that reach the roots by a way with no comparison or periodic function."""
     stops = {
         op.results[0]
         for op in model.body.ops
-        if isinstance(op, physics.CompareOp) or _function(op) in barriers
+        if isinstance(op, physics.CompareOp) or _function(op) in _PERIODIC
     }
     states = (op for op in ops_behind(roots, stops) if isinstance(op, physics.StateOp))
     return {c for state in states for c in state.components if _is_angle(c)}
 
 
+def _is_whole(turns: float) -> bool:
+    return math.isfinite(turns) and abs(turns - round(turns)) < 1e-9
+
+
+def _turns_of(op: Operation, turns: Sequence[float]) -> float:
+    """How many turns a result gains when its operands gain these. NaN if that is not fixed."""
+    constants = [physics.constant_of(operand) for operand in op.operands]
+    match op:
+        case physics.AddOp() | physics.CastOp():
+            return sum(turns)
+        case physics.SubOp():
+            return turns[0] - turns[1]
+        case physics.NegOp():
+            return -turns[0]
+        case physics.MulOp() if factor := constants[0] or constants[1]:
+            return sum(turns) * factor
+        case physics.DivOp() if constants[1]:
+            return turns[0] / constants[1]
+        case physics.SelectOp() if turns[1] == turns[2] or all(map(_is_whole, turns)):
+            return turns[1] or turns[2]
+        case physics.CompareOp():
+            return 0  # it may be a wrap written out
+        case physics.ApplyOp() if _function(op) in (*_PERIODIC, "wrap"):
+            return 0 if _is_whole(turns[0] * (2 if _function(op) == "tan" else 1)) else math.nan
+        case _:
+            return math.nan
+
+
 def counting_turns(system: physics.SystemOp) -> set[SSAValue]:
-    """The angle states for which a whole turn makes a difference, as for the drum of a winch."""
-    barriers, found = (*_PERIODIC, "wrap"), set[SSAValue]()
-    for model in (system.process, *system.measurements):
-        plain = [
-            op.value
-            for op in _definitions([model])
-            if isinstance(variable := op.target.owner, physics.VariableOp)
-            and not (variable.is_kind("angle") or variable.manifold)
-        ]
-        found |= angles_behind(model, plain, barriers)
-    following, fresh = system.process.definitions(physics.NextOp), found
-    while fresh := angles_behind(system.process, [following[c] for c in fresh], barriers) - found:
+    """The angle states for which a whole turn makes a difference, as for a winch or a gear."""
+    angles = [c for state in system.states for c in state.components if _is_angle(c)]
+    gains: dict[SSAValue, dict[SSAValue, float]] = {angle: {angle: 1} for angle in angles}
+    found, feeding = set[SSAValue](), dict[SSAValue, set[SSAValue]]()
+    for op in (op for model in (system.process, *system.measurements) for op in model.body.ops):
+        given = [gains.get(operand, {}) for operand in op.operands]
+        if not isinstance(op, physics.DefinitionOp):
+            turns = {a: _turns_of(op, [g.get(a, 0) for g in given]) for a in set().union(*given)}
+            gains |= {result: {a: k for a, k in turns.items() if k != 0} for result in op.results}
+        elif _is_angle(op.target):
+            found |= {angle for angle, k in given[1].items() if not _is_whole(k)}
+            feeding[op.target] = set(given[1])
+        elif isinstance(variable := op.target.owner, physics.VariableOp) and not variable.manifold:
+            found |= given[1].keys()
+    fresh = found
+    while fresh := {angle for counting in fresh for angle in feeding[counting]} - found:
         found |= fresh
     return found
 

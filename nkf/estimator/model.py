@@ -83,6 +83,12 @@ class Formula:
     def is_process(self) -> bool:
         return isinstance(self.op, physics.ProcessOp)
 
+    @property
+    def bounds(self) -> dict[int, physics.ValidOp]:
+        """By its index, each reading's range and erasure token, if it has any."""
+        ops = {op.reading: op for op in self.op.body.ops if isinstance(op, physics.ValidOp)}
+        return {index: ops[c] for index, c in enumerate(self.outputs.components) if c in ops}
+
 
 @dataclass(frozen=True)
 class Linearization:

@@ -25,6 +25,12 @@ def describe(op: physics.VariableOp, counts_turns: bool = False) -> Variable:
         lost_freedom=size - manifold.freedom if manifold else 0,
         unused=isinstance(op, physics.InputOp) and not any(c.first_use for c in op.components),
         counts_turns=counts_turns,
+        erasures=tuple(
+            use.operation.erasure.value.data
+            for component in op.components
+            for use in component.uses
+            if isinstance(use.operation, physics.ValidOp) and use.operation.erasure is not None
+        ),
     )
 
 

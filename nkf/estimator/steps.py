@@ -204,11 +204,8 @@ class Correction(ModelStep):
         self.readings = [
             builder.load(memory, i).named(name) for i, name in enumerate(outputs.labels)
         ]
-        bounds = {
-            op.reading: op for op in self.formula.op.body.ops if isinstance(op, physics.ValidOp)
-        }
-        pairs = zip(self.readings, outputs.components, strict=True)
-        valid = [_is_valid(z, bounds.get(component)) for z, component in pairs]
+        bounds = self.formula.bounds
+        valid = [_is_valid(z, bounds.get(index)) for index, z in enumerate(self.readings)]
         self.measured = []
         for part, variable in zip(outputs.parts, outputs.variables, strict=True):
             flags = valid[part.components]
@@ -227,8 +224,8 @@ class Correction(ModelStep):
         else:
             # From here on, a reading that is out of range or erased is as missing as a NaN.
             self.readings = [
-                builder.select(flag, z, float("nan")) if component in bounds else z
-                for z, flag, component in zip(self.readings, valid, outputs.components, strict=True)
+                builder.select(flag, z, float("nan")) if index in bounds else z
+                for index, (z, flag) in enumerate(zip(self.readings, valid, strict=True))
             ]
         self.forced = builder.boolean(False)
 

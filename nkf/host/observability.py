@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,19 @@ from nkf.host.probe import Probe
 from nkf.host.rows import RowMaker
 from nkf.host.setup import Setup, extras_of
 
-_STEPS = (0.1, 0.03, 0.01, 0.1, 0.03, 0.001, 0.3, 1e-4)
-"""One trial for each. Stiff models need the short steps, and long chains the long ones."""
+_USUAL = [(dt, 1.0) for dt in (0.1, 0.03, 0.01, 0.1, 0.03, 0.001, 0.3, 1e-4)]
+_FURTHER = [*((10.0**power, 1.0) for power in (0, 1, 2, 3, 4, 5, -5, -6, -7)), (0.01, 400.0)]
+"""For each trial: its step, and how far from the start it begins. A stiff model needs a short step
+and a slow one a long step, and a law such as a diode's is flat near zero."""
 _RANK_TOLERANCE = 1e-10
+_CLEARLY_SEEN = 1e-7
+"""If a direction shows more faintly than this, those below the tolerance may be merely fainter."""
+
+
+@dataclass(frozen=True)
+class _Sight:
+    blind: Array
+    fades: bool
 
 
 def _extras(
@@ -32,14 +43,15 @@ def _extras(
 
 
 def _trial(
-    probe: Probe, setup: Setup, dt: float, random: np.random.Generator, signed: bool
-) -> Array | None:
+    probe: Probe, setup: Setup, dt: float, reach: float, random: np.random.Generator, signed: bool
+) -> _Sight | None:
     """The blind directions along one noise-free path, or None if the model has no value on it."""
     size = probe.library.freedom
     count = min(max(40, 3 * size), 200)
     step, columns = np.full(count, dt), _extras(probe, count, random, signed)
     rows = RowMaker(probe.interface, setup.extras).make(np.cumsum(step), step, columns)
-    states = np.tile(probe.plus(setup.state[None], random.uniform(0.2, 0.9, (1, size))), (count, 1))
+    start = probe.plus(setup.state[None], reach * random.uniform(0.2, 0.9, (1, size)))
+    states = np.tile(start, (count, 1))
     extras = probe.extras(0, rows.arguments)
     states[1:] = probe.evaluate(0, states[1:], extras[1:], chained=True)
     transitions = probe.jacobian(0, states[:-1], extras[1:])
@@ -62,8 +74,9 @@ def _trial(
     strength = np.linalg.norm(seen, axis=0)
     scale = np.where(strength > 1e-12 * strength.max(), strength, np.inf)
     _, values, directions = np.linalg.svd(seen / scale)
-    blind = directions[values <= _RANK_TOLERANCE * values[0]]
-    return _reduced(blind) / np.where(np.isinf(scale), 1, scale)
+    is_blind = values <= _RANK_TOLERANCE * values[0]
+    blind = _reduced(directions[is_blind]) / np.where(np.isinf(scale), 1, scale)
+    return _Sight(blind, bool(np.any(values[~is_blind] < _CLEARLY_SEEN * values[0])))
 
 
 def _reduced(basis: Array) -> Array:
@@ -86,17 +99,19 @@ def observability(probe: Probe, setup: Setup) -> dict[str, Any]:
     The path that sees most counts. The paths may miss a piecewise case far from the start.
     """
     random, labels = np.random.default_rng(0), freedom_labels(probe.interface.states)
-    trials: list[Array] = []
+    trials: list[_Sight] = []
     with np.errstate(all="ignore"):
-        for index, dt in enumerate(_STEPS):
-            if (blind := _trial(probe, setup, dt, random, signed=index % 2 == 1)) is not None:
-                trials.append(blind)
-                if not len(blind):
+        for index, (dt, reach) in enumerate((*_USUAL, *_FURTHER)):
+            if sight := _trial(probe, setup, dt, reach, random, signed=index % 2 == 1):
+                trials.append(sight)
+                if not len(sight.blind):
                     break
     if not trials:
-        return {"rank": None, "size": len(labels), "unobservable": [], "combinations": []}
-    best, *others = sorted(trials, key=len)
-    others = [other for other in others if len(other) == len(best)]
+        nothing = {"unobservable": [], "combinations": [], "may_be_faint": False}
+        return {"rank": None, "size": len(labels), **nothing}
+    fewest = min(len(sight.blind) for sight in trials)
+    sharpest = [sight for sight in trials if len(sight.blind) == fewest][: len(_USUAL)]
+    best, *others = (sight.blind for sight in sharpest)
     states, combinations = [], []
     for index, direction in enumerate(best):
         involved = np.flatnonzero(direction)
@@ -114,4 +129,5 @@ def observability(probe: Probe, setup: Setup) -> dict[str, Any]:
         "size": len(labels),
         "unobservable": states,
         "combinations": combinations,
+        "may_be_faint": fewest > 0 and all(sight.fades for sight in sharpest),
     }

@@ -13,6 +13,7 @@ import numpy as np
 
 from nkf.description import Variable
 from nkf.diagnostics import UsageError, error, warn
+from nkf.estimator.model import Formula
 from nkf.files import replacing
 from nkf.host.library import Array
 from nkf.host.probe import Probe
@@ -117,6 +118,18 @@ def _add_readings(panels: list[_Panel], variable: Variable, expected: Array, rea
         home.readings[label] = home.on_same_turn(readings)
 
 
+def _counted(sensor: Formula, arguments: Array) -> Array:
+    """Its readings, without those that are erased or out of range."""
+    readings = arguments[:, : sensor.outputs.size].copy()
+    for index, bounds in sensor.bounds.items():
+        column = readings[:, index]
+        tests = ((bounds.low, np.less), (bounds.high, np.greater), (bounds.erasure, np.isclose))
+        for limit, is_dropped in tests:
+            if limit is not None:
+                column[is_dropped(column, limit.value.data)] = np.nan
+    return readings
+
+
 def _panels(probe: Probe, rows: Rows, states: Array, variances: Array | None) -> list[_Panel]:
     variables, panels = probe.interface.states, list[_Panel]()
     freedoms = dict(slices(variables, by_freedom=True))
@@ -125,7 +138,7 @@ def _panels(probe: Probe, rows: Rows, states: Array, variances: Array | None) ->
         panels += _state_panels(variable, states[:, part], rows.truth[:, part], own)
     for model, sensor in enumerate(probe.interface.sensors, start=1):
         expected = probe.evaluate(model, states, probe.extras(model, rows.arguments))
-        measured = rows.arguments[:, probe.library.starts[model] :]
+        measured = _counted(probe.formulas[model], rows.arguments[:, probe.library.starts[model] :])
         for variable, part in slices(sensor.readings):
             _add_readings(panels, variable, expected[:, part], measured[:, part])
     return panels

@@ -106,7 +106,7 @@ def channels_of(interface: Interface, only_extras: bool = False) -> list[Channel
     channels: dict[str, Channel] = {}
     for variable in variables:
         dimension = Dimension.parse(variable.dimension)
-        channel = Channel(variable.name, dimension, variable.size, variable.unit)
+        channel = Channel(variable.name, dimension, variable.size, variable.unit, variable.erasures)
         first = channels.setdefault(variable.name, channel)
         if (first.dimension, first.size) != (channel.dimension, channel.size):
             message = f"'{variable.name}' has two types in the model, so one column cannot hold it"

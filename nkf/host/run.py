@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from nkf.description import Interface, component_labels, freedom_labels
-from nkf.diagnostics import error, warn
+from nkf.diagnostics import error, listed, warn
 from nkf.files import replacing
 from nkf.host import plots
 from nkf.host import smooth as smoother
@@ -41,6 +42,8 @@ class RunOptions:
 
 
 def csv_header(labels: Sequence[str]) -> bytes:
+    if repeated := [label for label, count in Counter(["t", *labels]).items() if count > 1]:
+        warn(f"the output has two columns named {listed(repeated)}", None, "rename a variable")
     return f"t,{','.join(labels)}\n".encode()
 
 

@@ -44,7 +44,8 @@ def _numbers(option: str, text: str, count: int, dimension: str | None = None) -
         except ValueError as fault:
             raise UsageError(f"{option}: {fault}") from None
         if str(unit.dimension) != dimension:
-            raise UsageError(f"{option}: '{found[-1][2]}' is not a unit of {dimension}")
+            wanted = "an angle or a plain number" if dimension == "1" else dimension
+            raise UsageError(f"{option}: '{found[-1][2]}' is not a unit of {wanted}")
         values = unit.to_si(values)
     if not np.isfinite(values).all():
         raise UsageError(f"{option}: '{text}' is too large")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from nkf.description import Interface, component_labels
 from nkf.diagnostics import error, warn
 from nkf.dialects.particle import DISTRIBUTIONS
-from nkf.estimator.model import NoiseSource
+from nkf.estimator.model import Formula, NoiseSource
 from nkf.files import replacing
 from nkf.host.bridge import width
 from nkf.host.library import Array
@@ -38,6 +39,16 @@ def _draw(random: np.random.Generator, source: NoiseSource, count: int) -> Array
             return random.standard_t(n, count) * (((n - 2) / n) ** 0.5 if n > 2 else 1)
         case _:
             return random.standard_normal(count)
+
+
+def _turn_into_range(sensor: Formula, readings: Array) -> None:
+    """A compass that reads from 0 to 360 degrees gives -10 as 350."""
+    kinds = [variable.kind for variable in sensor.outputs.variables for _ in range(variable.size)]
+    for index, bounds in sensor.bounds.items():
+        if kinds[index] == "angle" and bounds.low is not None and bounds.high is not None:
+            column, low, high = readings[:, index], bounds.low.value.data, bounds.high.value.data
+            turned = low + (column - low) % math.tau
+            np.copyto(column, turned, where=((column < low) | (column > high)) & (turned <= high))
 
 
 def read_inputs(
@@ -102,6 +113,7 @@ def simulate(
         for model, sensor in enumerate(probe.interface.sensors, start=1):
             extras, first_column = probe.extras(model, rows.arguments), probe.library.starts[model]
             readings = probe.evaluate(model, truth, extras, draws(model, len(index)))
+            _turn_into_range(probe.formulas[model], readings)
             rows.arguments[:, first_column : first_column + width(sensor.readings)] = readings
         state = truth[-1]
         yield replace(rows, truth=truth)

@@ -271,6 +271,10 @@ def _sources_by_row(sensor: Formula) -> list[NoiseSource | None]:
                 )
                 raise error(message, special[0].span, "give the reading this one source to itself")
             rows.append(special[0] if special else None)
+    # Readings that come together can cancel their noise unless there is a source for each.
+    if len(rows) > len(sensor.sources):
+        message = f"the particle filter needs a noise source for each reading of '{sensor.name}'"
+        raise error(message, span_of(sensor.op), "no particle could match their exact difference")
     return rows
 
 

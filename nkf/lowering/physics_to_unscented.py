@@ -12,16 +12,19 @@ from xdsl.passes import ModulePass
 from nkf.builders.matrix import Matrix, matrix_type
 from nkf.builders.value import Value
 from nkf.description import Status
-from nkf.diagnostics import UsageError
+from nkf.diagnostics import UsageError, warn
 from nkf.dialects import unscented
 from nkf.estimator import angles, gaussian
 from nkf.estimator.base import Estimator
+from nkf.estimator.formulas import epsilon
 from nkf.estimator.model import Model
 from nkf.estimator.steps import Correction, ModelStep, Prediction
 from nkf.lowering.unscented_to_matrix import UnscentedToMatrixPass
 
 _WIDEST_TURN = 3.1
 """How far a sigma point may turn. From pi on, it would come back from the other side."""
+_MOST_ROUNDING = 1e-4
+"""Of a mean, relative to its size."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,12 @@ class Unscented(Estimator):
         reach_squared = self.alpha**2 * (3 if self.kappa is None else n + self.kappa)
         if reach_squared <= 0:
             raise UsageError(f"kappa must be above {-n} for '{step.formula.name}'")
+        if n / reach_squared * epsilon(builder) > _MOST_ROUNDING:
+            message = (
+                f"alpha={self.alpha:g} gives weights of {1 / (2 * reach_squared):.0e}, "
+                f"which magnify the rounding of {builder.real} until it spoils the estimate"
+            )
+            warn(message, None, "use a larger alpha, or --precision f64")
 
         def sigma_points(covariance: Matrix) -> tuple[Matrix, Matrix]:
             rows = covariance.shape.rows

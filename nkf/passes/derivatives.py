@@ -29,6 +29,9 @@ def _power_by_exponent(y: Value, base: Value, exponent: Value) -> Value:
     return base.builder.select(base.equals(0), 0, y * base.log())
 
 
+STEEP = (math.SqrtOp, math.PowFOp, math.AsinOp, math.AcosOp, math.AcoshOp)
+"""The ops that can have a finite value and an infinite slope."""
+
 PARTIALS: dict[type[Operation], tuple[Callable[..., Number], ...]] = {
     # Each function takes the op's result and then its operands.
     arith.AddfOp: (lambda y, a, b: 1, lambda y, a, b: 1),

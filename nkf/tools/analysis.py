@@ -195,9 +195,14 @@ def compare(
     **given: Any,
 ) -> None:
     """Shows estimators and precisions side by side, on a log or on simulations."""
+    from nkf.diagnostics import warn
     from nkf.estimator.registry import estimator_names
     from nkf.host import compare
 
+    source_of = click.get_current_context().get_parameter_source
+    for name in ("runs", "steps", "dt", "inputs") if log else ():
+        if source_of(name) is not click.core.ParameterSource.DEFAULT:
+            warn(f"--{name} is for simulations, and has no effect with a log")
     trials = compare.MonteCarlo(*map(given.pop, ("runs", "steps", "dt", "seed", "inputs")))
     _check_step(trials.dt)
     project, run_options = _open(model, given, [log, trials.inputs], [plot])

@@ -76,6 +76,8 @@ def build(
     source = click.get_current_context().get_parameter_source("diff")
     if source is click.core.ParameterSource.DEFAULT and (auto_diff or single_file):
         settings["diff"] = "reverse" if auto_diff else "finite"
+    elif auto_diff and settings["diff"] == "finite":
+        raise click.UsageError("--auto-diff contradicts --diff finite")
 
     project = Project.open(model, **settings)
     module = project.lower()

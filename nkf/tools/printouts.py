@@ -135,7 +135,9 @@ def _single_precision(verdict: Result) -> str:
         return f"f32 is enough for {name}: it stays within {distance} of f64."
     move = f"{verdict['state']} by {verdict['difference']:.2g}"
     reasons = [f"it moves {move} ({deviations:.2g} standard deviations)"]
-    if verdict["variance_ratio"] > 1.5:
+    if verdict["variance_ratio"] >= 1e300:
+        reasons.append("loses a variance altogether")
+    elif verdict["variance_ratio"] > 1.5:
         reasons.append(f"changes a variance {verdict['variance_ratio']:.2g}-fold")
     if verdict["more_failures"] > 0:
         reasons.append(f"fails on {verdict['more_failures']} more calls")
@@ -252,6 +254,8 @@ def _observability(hidden: Result) -> list[str]:
             moves = (f"{n} by {weight:+.4g}" for n, weight in zip(names, direction, strict=True))
             what = f"moving {' and '.join(moves)} together"
         lines += _paragraph(f"  Unobservable: {what}")
+    if hidden["may_be_faint"]:
+        lines += _paragraph("These may only show too faintly to tell from rounding.")
     return lines
 
 

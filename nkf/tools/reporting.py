@@ -7,7 +7,6 @@ import os
 import re
 import signal
 import sys
-import threading
 import traceback
 import warnings
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ import click
 from nkf.diagnostics import Diagnostic, NkfError, NkfWarning, UsageError
 
 _COLOURS = {"error": "red", "warning": "magenta", "note": "cyan", "help": "green"}
+_STOPPING = ("SIGINT", "SIGTERM", "SIGHUP")
 _unsaved_sources: dict[str, list[str]] = {}
 
 
@@ -55,18 +55,17 @@ def _discard_output() -> None:
 
 @contextmanager
 def _exiting_on_signals() -> Iterator[None]:
-    """A kill or a hang-up unwinds as Ctrl-C does, so that no draft file is left behind."""
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    fatal = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    if threading.current_thread() is not threading.main_thread():
-        fatal = []
+    """Ctrl-C, a kill or a hang-up unwinds, which removes draft files, with a shell's status."""
+    numbers = [number for number in signal.Signals if number.name in _STOPPING]
+    before = {number: signal.getsignal(number) for number in numbers}
+    fatal = [n for n in numbers if before[n] in (signal.SIG_DFL, signal.default_int_handler)]
     for number in fatal:
         signal.signal(number, lambda received, _: sys.exit(128 + received))
     try:
         yield
     finally:
         for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+            signal.signal(number, before[number])
 
 
 @contextmanager
@@ -105,8 +104,6 @@ def reporting() -> Iterator[None]:
         show(Diagnostic(f"input or output failed{where}: {fault.strerror or fault}"))
         _discard_output()
         sys.exit(1)
-    except KeyboardInterrupt:
-        sys.exit(130)
     except MemoryError:
         show(Diagnostic("there is not enough memory for this"))
         sys.exit(1)

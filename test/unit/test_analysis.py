@@ -301,3 +301,39 @@ def test_the_text_for_a_vector_of_variances_keeps_their_order(tmp_path):
     source = as_json("tune", path, log, *fixed)["sources"]["w_0_2"]
     assert source["newton"] == "Gaussian(mean: 0, var: {7, 5, 9})"
     assert source["place"].endswith("m.nt:8:17")
+
+
+def rod(folder, nodes, seconds, sensor):
+    """The report's verdict on heat that flows along a chain, with one thermometer."""
+    parameters = ", ".join(f"T{i}: temperature" for i in range(nodes))
+    laws = ", ".join(
+        f"derivative T{i} dt ~ (T{max(i - 1, 0)} - 2 * T{i} + T{min(i + 1, nodes - 1)})"
+        f" / ({seconds} s) + Gaussian(0, 1)"
+        for i in range(nodes)
+    )
+    model = f"""process : invariant({parameters}, dt: time) = {{ {laws} }}
+        measure : invariant({parameters}, z: temperature) = {{ z ~ T{sensor} + Gaussian(0, 1) }}"""
+    path = write(folder, "rod.nt", BASE + model)
+    return as_json("report", path, "--integrator=euler")["observability"]
+
+
+@pytest.mark.parametrize("seconds", [1e-5, 600, 1e5])
+def test_observability_does_not_depend_on_the_time_scale(seconds, tmp_path, no_cross_compiler):
+    assert rod(tmp_path, 7, seconds, 0)["rank"] == 7
+    # In the middle, it cannot tell left from right.
+    middle = rod(tmp_path, 7, seconds, 3)
+    assert (middle["rank"], middle["may_be_faint"]) == (4, False)
+
+
+def test_the_far_end_of_a_long_chain_is_called_faint(tmp_path, no_cross_compiler):
+    assert rod(tmp_path, 30, 5, 0)["may_be_faint"]
+
+
+def test_a_simulated_angle_lies_in_its_sensors_range(tmp_path):
+    model = """
+        compass : sensor(z: angle) = { range z == [0 deg, 360 deg] }
+        process : invariant(x: angle) = { x ~ wrap(x + 1 + Gaussian(0, 0)) }
+        measure : invariant(x: angle, z: angle) = { z ~ x + Gaussian(0, 0) }"""
+    log = simulated(tmp_path, write(tmp_path, "m.nt", BASE + model), "--steps=9", "--dt=1")
+    readings = np.genfromtxt(log, delimiter=",", names=True)["z"]
+    np.testing.assert_allclose(readings, np.arange(9) % (2 * np.pi), atol=1e-12)

@@ -24,6 +24,30 @@ def test_an_angle_that_counts_turns_is_never_wrapped(estimator):
     assert result.summary["rmse"]["drum"] == pytest.approx(20, rel=tolerance)
 
 
+@pytest.mark.parametrize(
+    ("law", "counts"),
+    [
+        ("x", False),
+        ("7 * x - 1", False),
+        ("sin(2 * x) + tan(x / 2)", False),
+        ("wrap(-x)", False),
+        ("x / 50", True),
+        ("sin(x / 2)", True),
+        ("wrap(1.5 * x)", True),
+        ("x * ratio", True),
+    ],
+)
+def test_an_angle_is_a_direction_only_if_the_model_repeats_with_each_turn(law, counts):
+    model = f"""
+        process : invariant(x: angle) = {{ x ~ x + Gaussian(0, 1) }}
+        measure : invariant(x: angle, z: angle, ratio: dimensionless) = {{
+            z ~ {law} + Gaussian(0, 1) }}"""
+    shaft = compiled(model)
+    shaft.init([0], 0)
+    result = shaft.replay([0], {"z": [0], "ratio": [1], "true_x": [2 * np.pi + 0.25]})
+    assert result.summary["rmse"]["x"] == pytest.approx(0.25 + 2 * np.pi * counts)
+
+
 def test_the_error_of_a_direction_is_wrapped():
     vane = compiled(WINCH.replace("0.01 m * drum", "sin(drum) * m"))
     result = vane.replay([0], {"cable": [0], "true_drum": [2 * np.pi + 0.25]})

@@ -183,6 +183,12 @@ def test_parts_of_fast_math_that_have_no_macro_are_refused(source, flags, tmp_pa
     execute(*command, "-fno-fast-math")
 
 
+def test_constants_cut_to_float_are_refused_in_f64(source):
+    command = [tool("gcc"), "-fsingle-precision-constant", "-fsyntax-only"]
+    assert "nkf_needs_double_constants" in execute(*command, source("plain"), status=1).stderr
+    execute(*command, source("float"))
+
+
 def test_a_unity_build_of_two_precisions_is_refused(source, tmp_path):
     text = "".join(f'#include "{source(name)}"\n' for name in ("plain", "ud"))
     refusal = cc("-fsyntax-only", write(tmp_path, "unity.c", text), status=1).stderr

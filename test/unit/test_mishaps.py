@@ -1,5 +1,6 @@
 """What goes wrong around a command: clashing outputs, a full disk, an interruption."""
 
+import gzip
 import os
 import signal
 import subprocess
@@ -42,3 +43,13 @@ def test_a_slow_replay_shows_progress_and_can_be_stopped(tmp_path):
     assert b"100%" not in line
     assert run.returncode == 128 + signal.SIGTERM
     assert list(tmp_path.iterdir()) == [log]
+
+
+def test_an_output_may_be_compressed_or_a_descriptor(tmp_path):
+    log, kept = swing(tmp_path, 3), write(tmp_path, "kept.txt", "mine\n")
+    cli("run", PENDULUM, log, "-o", tmp_path / "out.csv.gz")
+    table = gzip.decompress((tmp_path / "out.csv.gz").read_bytes()).decode()
+    assert table.startswith("t,theta,omega")
+    with kept.open("a") as stream:
+        cli("run", PENDULUM, log, "-o", f"/dev/fd/{stream.fileno()}")
+    assert kept.read_text() == "mine\n" + table

@@ -253,3 +253,33 @@ def test_a_token_and_a_limit_survive_a_change_of_unit(precision):
             built.init([0, 0], 1)
             built.update([reading])
             assert built.covariance[0, 0] == pytest.approx(variance)
+
+
+@pytest.mark.parametrize("diff", ["forward", "reverse"])
+@pytest.mark.parametrize(
+    "law", ["sqrt(2 * max(x, 0) * y)", "(max(x, 0) * y)**0.25 * sqrt(2 * y)", "sqrt(2 * w * y)"]
+)
+def test_a_root_of_a_clamped_value_has_a_derivative(law, diff):
+    outflow = law.replace("w", "(max(x, 0) / 2 - min(-x, 0) / 2)")
+    model = f"""
+        process : invariant(x: distance, y: distance) = {{
+            x ~ x - {outflow}, y ~ y + Gaussian(0, 0) }}
+        measure : invariant(x: distance, z: distance) = {{ z ~ x + Gaussian(0, 1) }}"""
+    tank = compiled(model, diff=diff)
+    slopes = (0.25, 0.75) if "0.25" in law else (0.5, 0.5)
+    for level, row in ((-1, [1, 0]), (1, [1 - slopes[0] * 2**0.5, -slopes[1] * 2**0.5])):
+        tank.init([level, 1], 1)
+        assert tank.predict() is Status.OK
+        jacobian = np.array([row, [0, 1]])
+        assert tank.covariance == pytest.approx(jacobian @ jacobian.T)
+
+
+def test_estimators_name_what_would_spoil_them(tmp_path):
+    shared_noise = """
+        measure : invariant(x: distance, y: distance, a: distance, b: distance, n: distance) = {
+            n ~ Gaussian(0, 1), a ~ x + n, b ~ y + n }"""
+    build = ("build", write(tmp_path, "m.nt", BASE + WALK + shared_noise), "-o", tmp_path)
+    assert "a noise source for each" in cli(*build, "--estimator=particle", status=1).err
+    narrow = "--estimator=unscented:alpha=0.001"
+    assert "magnify the rounding of f32" in cli(*build, narrow, "--precision=f32").err
+    assert cli(*build, narrow).err == ""

@@ -295,3 +295,12 @@ def test_cauchy_noise_is_neither_judged_nor_gated_in_silence(tmp_path):
     outcome = cli("run", model, log, "--estimator=particle", "--gate=0.99")
     assert "not judged" in outcome.out
     assert "the gate takes this Cauchy as a Gaussian" in outcome.err
+
+
+def test_a_token_that_its_columns_unit_hides_gets_a_warning(tmp_path):
+    log = write(tmp_path, "log.csv", "t,u,z [mm]\n0,0,1000\n1,0,65535\n")
+    for token, used in (("16rFFFF", 2), ("65.535 m", 1)):
+        sensor = f"chip : sensor(z: distance) = {{ erasureToken z == {token} }}"
+        result = cli("run", write(tmp_path, "m.nt", SUMMER + sensor), log, "--json")
+        assert ("holds the erasure token 65535" in result.err) == (used == 2)
+        assert (json.loads(result.out)["final"]["x"] > 2) == (used == 2)

@@ -19,6 +19,8 @@ class Channel:
     size: int = 1
     unit: str = ""
     """How messages spell the unit, such as `rad/s`."""
+    erasures: tuple[float, ...] = ()
+    """Values, in SI units, that the caller takes as no value."""
 
     @property
     def is_time(self) -> bool:

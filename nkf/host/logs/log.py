@@ -14,7 +14,7 @@ from nkf.diagnostics import NkfError, Span, error, warn
 from nkf.host.logs.cells import BadCell, Cells, shown
 from nkf.host.logs.channels import Channel
 from nkf.host.logs.clock import Clock
-from nkf.host.logs.columns import Columns
+from nkf.host.logs.columns import Columns, Reading
 from nkf.host.logs.dates import is_date_like, is_plain_date, is_time_of_day
 from nkf.host.logs.header_search import find_header
 from nkf.host.logs.limits import MAX_HEADER_LENGTH, MAX_HEADER_LINES
@@ -79,7 +79,8 @@ class Log:
         time = self._columns.time.heading
         self._clock = Clock(time.name, self._columns.time_unit, self._numbers)
         self._time_column, self._date = time.index, self._columns.date
-        self.header_span = header.row.span()
+        self._header_row, self.header_span = header.row, header.row.span()
+        self._erasures = [channel.erasures for channel in channels for _ in range(channel.size)]
         self._value_columns = [reading.column for reading in self._columns.readings]
 
         chunks = self._read(itertools.chain([opening.from_offset(header.end)], blocks))
@@ -168,8 +169,22 @@ class Log:
         values = np.full((len(cells), self._columns.slot_count), np.nan)
         for reading, column in zip(self._columns.readings, numbers.T, strict=True):
             values[:, reading.slot] = reading.unit.to_si(column) if reading.unit else column
+            self._warn_of_converted_tokens(reading, column, values[:, reading.slot])
         values[:, self._columns.time_slots] = (time + float(self._clock.origin))[:, None]
         return Chunk(time, step, values, lines, progress)
+
+    def _warn_of_converted_tokens(
+        self, reading: Reading, cells: NDArray[np.float64], values: NDArray[np.float64]
+    ) -> None:
+        """Firmware that converts the unit would miss such a token too, so it is not mended here."""
+        for token in self._erasures[reading.slot]:
+            if len(changed := values[(cells == token) & (values != token)]):
+                message = (
+                    f"this column holds the erasure token {token:g}, but its unit "
+                    f"makes that {changed[0]:g}, which counts as a reading"
+                )
+                help = "write the token with its unit in the model"
+                warn(message, self._header_row.span(reading.column), help)
 
     def _times(self, cells: Cells) -> Cells:
         """Times of day get their date, if that has a column of its own."""
