@@ -94,7 +94,7 @@ class ApiNames:
         return self._claim(("constant", name, *identity), start + name)
 
     def field(self, name: str) -> str:
-        return self._claim(("field", name), name)
+        return self._claim(("field", name), f"{name}_" if name in _RESERVED else name)
 
     def status_code(self, status: Status) -> str:
         return self.constant(f"FILTER_{status.name}")

@@ -10,7 +10,7 @@ from xdsl.ir import Operation, SSAValue
 from nkf.builders.physics import ops_behind
 from nkf.dialects import physics
 
-_PERIODIC = ("sin", "cos", "tan")
+_PERIODIC = ("sin", "cos", "tan", "sec", "cosec", "cotan")
 _JUMPING = ("arctan2", "wrap")
 
 
@@ -41,8 +41,11 @@ def _is_whole(turns: float) -> bool:
     return math.isfinite(turns) and abs(turns - round(turns)) < 1e-9
 
 
-def _turns_of(op: Operation, turns: Sequence[float]) -> float:
-    """How many turns a result gains when its operands gain these. NaN if that is not fixed."""
+def _turns_of(op: Operation, turns: Sequence[float], is_piecewise: bool) -> float:
+    """How many turns a result gains when its operands gain these. NaN if that is not fixed.
+
+    If the angle's own law is piecewise, a comparison within a turn may be a wrap written out.
+    """
     constants = [physics.constant_of(operand) for operand in op.operands]
     match op:
         case physics.AddOp() | physics.CastOp():
@@ -55,12 +58,13 @@ def _turns_of(op: Operation, turns: Sequence[float]) -> float:
             return sum(turns) * factor
         case physics.DivOp() if constants[1]:
             return turns[0] / constants[1]
-        case physics.SelectOp() if turns[1] == turns[2] or all(map(_is_whole, turns)):
+        case physics.SelectOp() if turns[1] == turns[2] + turns[0] or all(map(_is_whole, turns)):
             return turns[1] or turns[2]
-        case physics.CompareOp():
-            return 0  # it may be a wrap written out
+        case physics.CompareOp() if is_piecewise:
+            return 0 if all(abs(limit or 0) < 6.3 for limit in constants) else math.nan
         case physics.ApplyOp() if _function(op) in (*_PERIODIC, "wrap"):
-            return 0 if _is_whole(turns[0] * (2 if _function(op) == "tan" else 1)) else math.nan
+            periods = turns[0] * (2 if _function(op) in ("tan", "cotan") else 1)
+            return 0 if _is_whole(periods) else math.nan
         case _:
             return math.nan
 
@@ -69,11 +73,15 @@ def counting_turns(system: physics.SystemOp) -> set[SSAValue]:
     """The angle states for which a whole turn makes a difference, as for a winch or a gear."""
     angles = [c for state in system.states for c in state.components if _is_angle(c)]
     gains: dict[SSAValue, dict[SSAValue, float]] = {angle: {angle: 1} for angle in angles}
+    piecewise = jumping([system.process], counting=())
     found, feeding = set[SSAValue](), dict[SSAValue, set[SSAValue]]()
     for op in (op for model in (system.process, *system.measurements) for op in model.body.ops):
         given = [gains.get(operand, {}) for operand in op.operands]
         if not isinstance(op, physics.DefinitionOp):
-            turns = {a: _turns_of(op, [g.get(a, 0) for g in given]) for a in set().union(*given)}
+            turns = {
+                angle: _turns_of(op, [g.get(angle, 0) for g in given], angle in piecewise)
+                for angle in set().union(*given)
+            }
             gains |= {result: {a: k for a, k in turns.items() if k != 0} for result in op.results}
         elif _is_angle(op.target):
             found |= {angle for angle, k in given[1].items() if not _is_whole(k)}

@@ -64,6 +64,9 @@ class Api:
         if system.settings.gate is not None:
             readings = sum(sensor.outputs.freedom for sensor in system.sensors)
             fields.append(Field("rejections", (readings,), "Outliers in a row, by reading."))
+        names = [field.name for field in fields]
+        for name in (name for name in names if names.count(name) > 1):
+            raise ValueError(f"the structure has a field '{name}' already")
         return tuple(fields)
 
     def array(self, *shape: int) -> MemRefType:

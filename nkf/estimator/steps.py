@@ -161,6 +161,8 @@ class ModelStep(Step):
         self.require(condition if also is None else condition & also, self._cause())
 
     def _checked(self, state: Sequence[Value], finite: Value | None, suffix: str) -> list[Value]:
+        if len(state) != self.space.size:
+            raise ValueError(f"accept needs a state of {self.space.size} numbers, not {len(state)}")
         state = self.space.project(state)
         for value, label in zip(state, self.space.labels, strict=True):
             value.named(f"{label}_{suffix}")

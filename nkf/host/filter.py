@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from nkf.description import Invariant, Status, Variable, component_labels
 from nkf.files import make_folder, write_all
 from nkf.host import smooth as smoother
 from nkf.host.library import Array, Library
+from nkf.host.logs.limits import UNIT_NEEDED_FROM
 from nkf.host.probe import Probe
 from nkf.host.project import Project
 from nkf.host.rows import RowMaker, channels_of
@@ -68,6 +71,8 @@ def compile(
 def _numbers(value: ArrayLike) -> Array:
     """What is masked becomes NaN, and a duration seconds."""
     array = np.ma.asarray(value)
+    if array.dtype.kind == "O" and all(isinstance(item, timedelta) for item in array.flat):
+        return np.reshape([item.total_seconds() for item in array.flat], array.shape)
     if array.dtype.kind == "M":
         raise TypeError("a date is no number; only the times of a replay can be dates")
     if array.dtype.kind == "m":
@@ -82,6 +87,29 @@ def _shaped(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
     return array.reshape(shape)
 
 
+def _seconds(times: ArrayLike) -> Array:
+    clock = np.ma.asarray(times)
+    holds_dates = clock.dtype.kind == "M" or isinstance(next(iter(clock.flat), None), datetime)
+    seconds = _numbers(clock - clock.ravel()[:1] if holds_dates else clock)
+    if seconds.ndim != 1 or not len(seconds) or not (np.diff(seconds, prepend=-np.inf) >= 0).all():
+        raise ValueError("the times must be a list of numbers that never decreases")
+    if abs(seconds).max() >= UNIT_NEEDED_FROM:
+        raise ValueError("the times are too large to be seconds; give them as datetime64")
+    return seconds
+
+
+def _with_vectors(
+    columns: Mapping[str, ArrayLike], sizes: Mapping[str, int]
+) -> dict[str, ArrayLike]:
+    """The columns `v_0`, `v_1` and so on become one, `v`."""
+    joined = dict(columns.items())
+    for name, size in sizes.items():
+        labels = [f"{name}_{index}" for index in range(size)]
+        if name not in joined and all(label in joined.keys() - sizes.keys() for label in labels):
+            joined[name] = np.stack([_numbers(joined.pop(label)) for label in labels], axis=-1)
+    return joined
+
+
 class Filter:
     """One instance of a generated filter. Every call runs the C that `write` saves."""
 
@@ -91,6 +119,14 @@ class Filter:
         self._interface = self._library.interface
         self._noise = {noise.name: noise.value for noise in self._interface.noises}
         Setup.from_options(self._interface).start(self._library)
+
+    def __copy__(self) -> Filter:
+        twin = object.__new__(Filter)
+        vars(twin).update(vars(self), _library=copy.copy(self._library), _noise=dict(self._noise))
+        return twin
+
+    def __deepcopy__(self, _: object) -> Filter:
+        return copy.copy(self)
 
     @property
     def states(self) -> list[str]:
@@ -140,12 +176,13 @@ class Filter:
         self._library.set_noise(self._noise)
 
     def set_noise(self, /, **values: float) -> None:
+        for name in values.keys() - self._noise.keys():
+            raise TypeError(f"there is no noise source '{name}'; there are {list(self._noise)}")
         for name, value in values.items():
-            if name not in self._noise:
-                raise TypeError(f"there is no noise source '{name}'; there are {list(self._noise)}")
             if self._library.set_noise({name: value}) is not Status.OK:
+                self._library.set_noise(self._noise)
                 raise ValueError(f"the variance of '{name}' must be finite and not negative")
-            self._noise[name] = float(value)
+        self._noise |= {name: float(value) for name, value in values.items()}
 
     def _extras(self, model: Invariant, given: Mapping[str, ArrayLike]) -> list[Array]:
         for name in given.keys() - {extra.name for extra in model.extras}:
@@ -184,15 +221,12 @@ class Filter:
         `columns` holds readings, extras and `true_<state>`, each with a row for each time. An extra
         may be one value for all rows.
         """
-        clock = np.ma.asarray(times)
-        time = _numbers(clock - clock.ravel()[:1] if clock.dtype.kind == "M" else clock)
-        step = np.diff(time, prepend=time[:1]) if time.ndim == 1 else time
-        if time.ndim != 1 or not len(time) or not (step >= 0).all():
-            raise ValueError("the times must be a list of numbers that never decreases")
+        time = _seconds(times)
+        step = np.diff(time, prepend=time[:1])
         sizes = {name: extra.size for name, extra in extras_of(self._interface).items()}
         sizes |= {channel.name: channel.size for channel in channels_of(self._interface)}
         shaped: dict[str, Array] = {}
-        for name, given in columns.items():
+        for name, given in _with_vectors(columns, sizes).items():
             if name not in sizes:
                 raise ValueError(f"the filter has no use for '{name}'; it takes {list(sizes)}")
             array, shape = _numbers(given), (len(time), sizes[name])

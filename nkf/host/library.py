@@ -68,6 +68,12 @@ class Library:
         self._self = _pointer(self._memory)
         self._burst = 1
 
+    def __copy__(self) -> Library:
+        """Another instance of the structure, with the same code."""
+        twin, memory = object.__new__(Library), self._memory.copy()
+        vars(twin).update(vars(self), _memory=memory, _self=_pointer(memory))
+        return twin
+
     def _run(self, function: Callable[..., Any], *arguments: object) -> Any:
         """A large filter keeps several matrices on the stack, more than a thread usually has."""
         if self.freedom <= _STATES_ON_A_USUAL_STACK:

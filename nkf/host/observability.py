@@ -42,6 +42,21 @@ def _extras(
     }
 
 
+def _sensitivities(
+    probe: Probe, states: Array, arguments: Array, random: np.random.Generator
+) -> Array:
+    """H along a path. An entry that a nudge changes utterly is only rounding, and becomes zero."""
+
+    def along(path: Array) -> Array:
+        sensors = range(1, len(probe.formulas))
+        return np.hstack([probe.jacobian(m, path, probe.extras(m, arguments)) for m in sensors])
+
+    nudge = random.uniform(-1e-10, 1e-10, (len(states), probe.library.freedom))
+    found, nudged = along(states), along(probe.plus(states, nudge))
+    is_rounding = np.nansum(abs(found - nudged), axis=0) > 0.05 * np.nansum(abs(found), axis=0)
+    return np.where(is_rounding, 0, found)
+
+
 def _trial(
     probe: Probe, setup: Setup, dt: float, reach: float, random: np.random.Generator, signed: bool
 ) -> _Sight | None:
@@ -55,10 +70,7 @@ def _trial(
     extras = probe.extras(0, rows.arguments)
     states[1:] = probe.evaluate(0, states[1:], extras[1:], chained=True)
     transitions = probe.jacobian(0, states[:-1], extras[1:])
-    sensors = range(1, len(probe.formulas))
-    sensitivities = np.hstack(
-        [probe.jacobian(m, states, probe.extras(m, rows.arguments)) for m in sensors]
-    )
+    sensitivities = _sensitivities(probe, states, rows.arguments, random)
 
     seen, flow, used = np.zeros((size, size)), np.eye(size), 0
     for sensitivity, transition in zip(sensitivities, transitions, strict=False):
@@ -75,11 +87,13 @@ def _trial(
     scale = np.where(strength > 1e-12 * strength.max(), strength, np.inf)
     _, values, directions = np.linalg.svd(seen / scale)
     is_blind = values <= _RANK_TOLERANCE * values[0]
-    blind = _reduced(directions[is_blind]) / np.where(np.isinf(scale), 1, scale)
-    return _Sight(blind, bool(np.any(values[~is_blind] < _CLEARLY_SEEN * values[0])))
+    faintest = float(min(values[~is_blind] / values[0], default=1))
+    # The fainter the last direction that shows, the more rounding blurs those that do not.
+    blind = _reduced(directions[is_blind], min(1e-12 / faintest, 1e-5))
+    return _Sight(blind / np.where(np.isinf(scale), 1, scale), faintest < _CLEARLY_SEEN)
 
 
-def _reduced(basis: Array) -> Array:
+def _reduced(basis: Array, blur: float) -> Array:
     """The reduced row echelon form, whose rows involve as few states as they simply can."""
     basis, row = basis.copy(), 0
     for column in range(basis.shape[1]):
@@ -90,7 +104,7 @@ def _reduced(basis: Array) -> Array:
             others = np.arange(len(basis)) != row
             basis[others] -= np.outer(basis[others, column], basis[row])
             row += 1
-    return np.where(np.abs(basis) > 1e-5, basis, 0)
+    return np.where(np.abs(basis) > blur, basis, 0)
 
 
 def observability(probe: Probe, setup: Setup) -> dict[str, Any]:

@@ -188,6 +188,9 @@ def tune(
             best = restored if cost(restored) < last + 0.5 else best
         last = cost(best)
 
+    for name in (noise.name for noise in noises if noise.name in free and not noise.has_variance):
+        message = f"'{name}' has no variance, so its tuned value is not its squared scale"
+        warn(message, None, "use it with a Gaussian filter only, or --fix it")
     for name, travel in zip(free, best - start, strict=True):
         if travel > _REACH - 0.01:
             help = f"start higher, with --set {name}=VARIANCE"

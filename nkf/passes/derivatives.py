@@ -16,8 +16,8 @@ def _sign(y: Value, x: Value) -> Value:
     return x.builder.select(x < 0, -1, 1)
 
 
-def _unless_overflowed(slope: Value) -> Value:
-    """A result that stays finite then has levelled off, as 1 / (1 + exp(x)) does."""
+def finite_or_zero(slope: Value) -> Value:
+    """A result that stays finite in spite of its slope is level, as 1 / (1 + exp(x)) gets."""
     return slope.builder.select(slope.builder.finite([slope]), slope, 0)
 
 
@@ -42,15 +42,15 @@ PARTIALS: dict[type[Operation], tuple[Callable[..., Number], ...]] = {
     math.AbsFOp: (_sign,),
     math.SqrtOp: (lambda y, x: 0.5 * (1 / y),),
     math.PowFOp: (lambda y, x, n: n * x ** (n - 1), _power_by_exponent),
-    math.ExpOp: (lambda y, x: _unless_overflowed(y),),
+    math.ExpOp: (lambda y, x: finite_or_zero(y),),
     math.LogOp: (lambda y, x: 1 / x,),
     math.Log2Op: (lambda y, x: 1 / log(2) / x,),
     math.Log10Op: (lambda y, x: 1 / log(10) / x,),
     math.SinOp: (lambda y, x: x.cos(),),
     math.CosOp: (lambda y, x: -x.sin(),),
     math.TanOp: (lambda y, x: 1 + y * y,),
-    math.SinhOp: (lambda y, x: _unless_overflowed(x.builder.apply(math.CoshOp, x)),),
-    math.CoshOp: (lambda y, x: _unless_overflowed(x.builder.apply(math.SinhOp, x)),),
+    math.SinhOp: (lambda y, x: finite_or_zero(x.builder.apply(math.CoshOp, x)),),
+    math.CoshOp: (lambda y, x: finite_or_zero(x.builder.apply(math.SinhOp, x)),),
     math.TanhOp: (lambda y, x: (1 - y) * (1 + y),),
     math.AsinOp: (lambda y, x: 1 / ((1 - x) * (1 + x)).sqrt(),),
     math.AcosOp: (lambda y, x: -1 / ((1 - x) * (1 + x)).sqrt(),),

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from xdsl.dialects import arith, func, math
+from xdsl.dialects.builtin import i1
 from xdsl.ir import Block, Operation, SSAValue
 from xdsl.traits import SymbolTable
 
@@ -18,7 +19,7 @@ from nkf.builders.value import Value
 from nkf.diagnostics import error
 from nkf.dialects import real
 from nkf.dialects.base import span_of
-from nkf.passes.derivatives import PARTIALS, STEEP
+from nkf.passes.derivatives import PARTIALS, STEEP, finite_or_zero
 
 Gradient = dict[int, Value]
 """The derivatives of one value, by column."""
@@ -35,22 +36,12 @@ class Node:
     active: bool = False
     order: int = 0
     clamped: bool = False
-    """Whether a choice behind it can make its derivatives zero."""
+    """Whether a choice behind it can hold it still, as `max(x, 0)` does."""
     _partials: list[tuple[Node, Value]] | None = field(default=None, repr=False)
 
     @property
     def is_choice(self) -> bool:
         return isinstance(self.op, arith.SelectOp)
-
-    @property
-    def is_clamped_root(self) -> bool:
-        """As `sqrt(max(x, 0))`, where an infinite slope meets a derivative of zero."""
-        return self.clamped and isinstance(self.op, STEEP)
-
-    @property
-    def stops_sweep(self) -> bool:
-        """Whether reverse mode needs its whole gradient, so as not to multiply NaN by zero."""
-        return self.is_choice or self.is_clamped_root
 
     def partials(self) -> list[tuple[Node, Value]]:
         """Each active operand, with this value's derivative by it."""
@@ -67,6 +58,9 @@ class Node:
                 for operand, rule in zip(self.operands, rules, strict=True)
                 if operand.active
             ]
+            if self.clamped and isinstance(self.op, STEEP):
+                # At the clamp, a root's infinite slope would meet a derivative of zero.
+                self._partials = [(x, finite_or_zero(slope)) for x, slope in self._partials]
             if len(self._partials) == 2 and self.operands[0] is self.operands[1]:
                 self._partials = [(self.operands[0], self._partials[0][1] + self._partials[1][1])]
         return self._partials
@@ -118,7 +112,9 @@ class Tape:
         if isinstance(op, arith.SelectOp) and operands[0].value.constant is not None:
             return operands[1 if operands[0].value.constant else 2]
         (value,) = repeat(self.builder, op, [operand.value for operand in operands])
-        active = value.is_real and any(operand.active for operand in operands)
+        active = value.ssa.type != i1 and any(operand.active for operand in operands)
+        if active and not value.is_real:
+            raise error(f"cannot differentiate '{op.name}'", span_of(op))
         clamps = isinstance(op, arith.SelectOp) and not all(side.active for side in operands[1:])
         clamped = active and (clamps or any(operand.clamped for operand in operands))
         return self._record(Node(value, op, operands, active=active, clamped=clamped))
@@ -138,35 +134,26 @@ def _choose(node: Node, if_true: Gradient, if_false: Gradient) -> Gradient:
     }
 
 
-def _chain(node: Node, gradient_of: Callable[[Node], Gradient]) -> Gradient:
-    """A node's gradient, from those of its operands."""
-    if node.is_choice:
-        return _choose(node, *map(gradient_of, node.operands[1:]))
-    gradient: Gradient = {}
-    behind = {operand: gradient_of(operand) for operand in node.operands}
-    for operand, partial in node.partials() if any(behind.values()) else ():
-        for column, derivative in behind[operand].items():
-            term = partial * derivative
-            if node.is_clamped_root:
-                term = term.builder.select(derivative.equals(0), 0, term)
-            _add_into(gradient, column, term)
-    return gradient
-
-
 def forward(tape: Tape) -> list[Gradient]:
     """Carries each value's gradient from the variables to the results."""
     gradients: dict[Node, Gradient] = {}
     for node in tape.nodes:
+        gradient: Gradient = {}
         if node.column is not None:
-            gradients[node] = {node.column: tape.builder.constant(1)}
-        else:
-            gradients[node] = _chain(node, lambda operand: gradients.get(operand, {}))
+            gradient[node.column] = tape.builder.constant(1)
+        elif node.is_choice:
+            gradient = _choose(node, *(gradients.get(side, {}) for side in node.operands[1:]))
+        elif any(gradients.get(operand) for operand in node.operands):
+            for operand, partial in node.partials():
+                for column, derivative in gradients[operand].items():
+                    _add_into(gradient, column, partial * derivative)
+        gradients[node] = gradient
     return [gradients.get(output, {}) for output in tape.outputs]
 
 
 def reverse(tape: Tape) -> list[Gradient]:
     """Carries each result's sensitivity back to the variables."""
-    at_stops: dict[Node, Gradient] = {}
+    at_choices: dict[Node, Gradient] = {}
 
     def sweep(result: Node) -> Gradient:
         gradient: Gradient = {}
@@ -176,8 +163,8 @@ def reverse(tape: Tape) -> list[Gradient]:
                 continue
             if node.column is not None:
                 _add_into(gradient, node.column, adjoint)
-            elif node.stops_sweep:
-                for column, derivative in at_stops[node].items():
+            elif node.is_choice:
+                for column, derivative in at_choices[node].items():
                     _add_into(gradient, column, adjoint * derivative)
             else:
                 for operand, partial in node.partials():
@@ -185,17 +172,17 @@ def reverse(tape: Tape) -> list[Gradient]:
         return gradient
 
     for node in tape.nodes:
-        if node.stops_sweep:
-            at_stops[node] = _chain(node, sweep)
+        if node.is_choice:
+            at_choices[node] = _choose(node, *map(sweep, node.operands[1:]))
     return [sweep(output) for output in tape.outputs]
 
 
 def _active_behind(result: Node) -> list[Node]:
-    """The nodes that a sweep from this one reaches, last first."""
+    """The nodes that a sweep from this one reaches, last first. It stops at choices."""
     found, pending = {result}, [result]
     while pending:
         node = pending.pop()
-        for operand in () if node.stops_sweep else node.operands:
+        for operand in () if node.is_choice else node.operands:
             if operand.active and operand not in found:
                 found.add(operand)
                 pending.append(operand)

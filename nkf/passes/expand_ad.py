@@ -32,7 +32,8 @@ class ExpandAdPass(ModulePass):
     `forward` and `reverse` are exact, and `auto` takes whichever of them needs fewer operations
     at each call. `finite` is the paper's standard differentiation, by forward differences
     within the branch that is taken. Calls are inlined first, so that a function and its
-    derivatives share their work. Derivatives that are structurally zero get no entry.
+    derivatives share their work. Derivatives that are structurally zero get no entry. The
+    function may hold calls, `arith.select`, arithmetic and the elementary functions of `math`.
     """
 
     name = "nkf-expand-ad"

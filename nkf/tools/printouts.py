@@ -85,14 +85,18 @@ def _call_table(summary: Result) -> list[str]:
     return table(header, rows)
 
 
+def _rows(count: int) -> str:
+    return f"{count} row{'s' * (count != 1)}"
+
+
 def _remarks(summary: Result) -> Iterator[str]:
     for name, calls in _calls(summary).items():
         if calls["recovered"]:
-            yield f"{name} repaired the covariance on {calls['recovered']} rows"
+            yield f"{name} repaired the covariance on {_rows(calls['recovered'])}"
         if (calls.get("nis") or 0) > _ABSURD_NIS:
             yield f"{name} is far from the model: check the units of its columns and of time"
         if calls.get("out_of_range"):
-            yield f"{name} was out of range or erased on {calls['out_of_range']} rows"
+            yield f"{name} was out of range or erased on {_rows(calls['out_of_range'])}"
 
 
 def _errors(rmse: Mapping[str, float], interface: Interface) -> Iterator[list[object]]:
@@ -179,9 +183,14 @@ def _noise_row(name: str, source: Result) -> list[object]:
 
 def _text_to_paste(sources: Mapping[str, Result]) -> Iterator[str]:
     groups: dict[tuple[str, str, str], list[str]] = {}
+    texts: dict[str, set[str]] = {}
+    for source in sources.values():
+        texts.setdefault(source["place"], set()).add(source["newton"])
     for name, source in sources.items():
         if source["after"] != source["before"]:
             where = f"at {source['place']}" if source["place"] else "(add it to the right side)"
+            if source["place"] and len(texts[source["place"]]) > 1:
+                where = f"shares the text {where}; give it a term of its own instead"
             groups.setdefault((source["invariant"], where, source["newton"]), []).append(name)
     for (invariant, where, text), names in groups.items():
         is_sure = all(sources[name]["determined"] or sources[name]["fixed"] for name in names)
@@ -241,7 +250,8 @@ def _model(model: Result, symbol: str) -> list[str]:
 def _observability(hidden: Result) -> list[str]:
     if hidden["rank"] is None:
         cause = "the model has no value on the paths tried"
-        return _paragraph(f"Observability is unknown: {cause}. Give --init and --set.")
+        advice = "Give --init and --set, unless it is too stiff for a step of 0.1 us."
+        return _paragraph(f"Observability is unknown: {cause}. {advice}")
     if hidden["rank"] == hidden["size"]:
         return ["Every state is observable."]
     lines = [f"The sensors see {hidden['rank']} of {hidden['size']} directions."]

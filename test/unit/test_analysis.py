@@ -337,3 +337,21 @@ def test_a_simulated_angle_lies_in_its_sensors_range(tmp_path):
     log = simulated(tmp_path, write(tmp_path, "m.nt", BASE + model), "--steps=9", "--dt=1")
     readings = np.genfromtxt(log, delimiter=",", names=True)["z"]
     np.testing.assert_allclose(readings, np.arange(9) % (2 * np.pi), atol=1e-12)
+
+
+def test_rounding_in_a_jacobian_shows_nothing(tmp_path, no_cross_compiler):
+    model = """
+        process : invariant(q: orientation) = { q ~ q * rotation(Gaussian(0, 1)) }
+        measure : invariant(q: orientation, arm: distance3, z: distance) = {
+            z ~ norm(rotate(q, arm)) + Gaussian(0, 1) }"""
+    assert as_json("report", write(tmp_path, "m.nt", BASE + model))["observability"]["rank"] == 0
+
+
+def test_tune_says_when_sources_share_their_text(tmp_path):
+    model = """
+        ruler : invariant(x: distance, z: distance) = { z ~ x + Gaussian(0, 1) }
+        process : invariant(x: distance) = { x ~ x + Gaussian(0, 1) }
+        measure : invariant(x: distance, a: distance, b: distance) = { ruler(x, a), ruler(x, b) }"""
+    path = write(tmp_path, "m.nt", BASE + model)
+    log = simulated(tmp_path, path, "--steps=200", "--dt=1", "--set=b=9")
+    assert cli("tune", path, log).out.count("shares the text at") == 2

@@ -30,6 +30,7 @@ def test_an_angle_that_counts_turns_is_never_wrapped(estimator):
         ("x", False),
         ("7 * x - 1", False),
         ("sin(2 * x) + tan(x / 2)", False),
+        ("sec(x) + cotan(x / 2 + 1)", False),
         ("wrap(-x)", False),
         ("x / 50", True),
         ("sin(x / 2)", True),
@@ -46,6 +47,18 @@ def test_an_angle_is_a_direction_only_if_the_model_repeats_with_each_turn(law, c
     shaft.init([0], 0)
     result = shaft.replay([0], {"z": [0], "ratio": [1], "true_x": [2 * np.pi + 0.25]})
     assert result.summary["rmse"]["x"] == pytest.approx(0.25 + 2 * np.pi * counts)
+
+
+def test_an_angle_with_a_limit_switch_counts_turns():
+    model = """
+        process : invariant(x: angle) = { x ~ x + Gaussian(0, 1e-4) }
+        measure : invariant(x: angle, z: dimensionless) = { piecewise {
+            case x > 20 -> { z ~ 1 + Gaussian(0, 1) },
+            otherwise -> { z ~ 0 + Gaussian(0, 1) } } }"""
+    valve = compiled(model, estimator="particle")
+    valve.init([10], 25)
+    valve.predict()
+    assert (valve.state[0], valve.covariance[0, 0]) == pytest.approx((10, 25), rel=0.15)
 
 
 def test_the_error_of_a_direction_is_wrapped():

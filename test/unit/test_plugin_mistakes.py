@@ -47,6 +47,8 @@ def build(tmp_path, monkeypatch):
     [
         (ACCEPT, f"if P[0, 0] > 1: {ACCEPT}", 10, "use builder.select"),
         (ACCEPT, f"if P[0, 0] == 0: {ACCEPT}", 10, "compare it with .equals"),
+        (ACCEPT, "step.accept(f.value[:1])", 10, "a state of 2 numbers, not 1"),
+        ('"own"', '"noise"', None, "has a field 'noise' already"),
         (ACCEPT, "pass", 11, "call step.accept first"),
         (ACCEPT, 'step.builder.store(1, step.fields["own"], 2, 0)', 10, "outside an array"),
         (ACCEPT, f'{ACCEPT}; P.store(step.fields["S"])', None, "'matrix.store' is malformed"),
@@ -65,7 +67,7 @@ def test_a_mistake_is_laid_at_the_plugins_line(right, wrong, line, advice, build
 
 
 def test_fields_of_its_own_start_from_zero(build, tmp_path):
-    assert build(SOURCE, status=0) == ""
+    assert build(SOURCE.replace('"count"', '"int"'), status=0) == ""
     program = """#include <string.h>
         #include "filter.h"
         int main(void) {
@@ -73,7 +75,7 @@ def test_fields_of_its_own_start_from_zero(build, tmp_path):
             filterReal S[2] = {0, 0}, P[2][2] = {{1, 0}, {0, 1}};
             memset(&filter, 0x55, sizeof filter);
             filterInit(&filter, S, P);
-            return filter.own[0][0] != 0 || filter.own[1][1] != 0 || filter.count[0] != 0;
+            return filter.own[0][0] != 0 || filter.own[1][1] != 0 || filter.int_[0] != 0;
         }
     """
     cc(write(tmp_path, "main.c", program), tmp_path / "filter.c", "-lm", "-o", tmp_path / "main")

@@ -267,7 +267,11 @@ def test_a_root_of_a_clamped_value_has_a_derivative(law, diff):
         measure : invariant(x: distance, z: distance) = {{ z ~ x + Gaussian(0, 1) }}"""
     tank = compiled(model, diff=diff)
     slopes = (0.25, 0.75) if "0.25" in law else (0.5, 0.5)
-    for level, row in ((-1, [1, 0]), (1, [1 - slopes[0] * 2**0.5, -slopes[1] * 2**0.5])):
+    for level, row in (
+        (-1, [1, 0]),
+        (0, [1, 0]),
+        (1, [1 - slopes[0] * 2**0.5, -slopes[1] * 2**0.5]),
+    ):
         tank.init([level, 1], 1)
         assert tank.predict() is Status.OK
         jacobian = np.array([row, [0, 1]])

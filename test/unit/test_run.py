@@ -1,8 +1,10 @@
 """`nkf run` and the Python API."""
 
+import copy
 import json
 import math
 import sys
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -304,3 +306,31 @@ def test_a_token_that_its_columns_unit_hides_gets_a_warning(tmp_path):
         result = cli("run", write(tmp_path, "m.nt", SUMMER + sensor), log, "--json")
         assert ("holds the erasure token 65535" in result.err) == (used == 2)
         assert (json.loads(result.out)["final"]["x"] > 2) == (used == 2)
+
+
+def test_a_copy_of_a_filter_is_a_checkpoint():
+    first = compiled(SUMMER.removeprefix(BASE))
+    first.init([0], 1)
+    copies = [copy.copy(first), copy.deepcopy(first)]
+    first.set_noise(z=3)
+    first.update([4])
+    assert first.state == pytest.approx([1])
+    for twin in copies:
+        twin.update([4])
+        assert twin.state == pytest.approx([2]) and twin.noise["z"] == 1
+
+
+def test_python_takes_dates_with_a_zone_but_no_bare_epoch_ticks():
+    summer = compiled(SUMMER.removeprefix(BASE))
+    times = [datetime(2024, 1, 1, hour, tzinfo=UTC) for hour in (0, 1)]
+    assert summer.replay(times, {"u": 2}).states[:, 0].tolist() == [0, 7200]
+    with pytest.raises(ValueError, match="too large to be seconds"):
+        summer.replay([1_700_000_000_000, 1_700_000_000_010], {"u": 2})
+
+
+def test_python_takes_a_vector_by_its_components():
+    model = """
+        process : invariant(p: distance3) = { p ~ p + Gaussian(0, 1) }
+        measure : invariant(p: distance3, z: distance3) = { z ~ p + Gaussian(0, 100) }"""
+    result = compiled(model).replay([0], {"z_2": [6], "z_0": [2], "z_1": [4]})
+    assert result.states[0] == pytest.approx([1, 2, 3])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from nkf.host.logs.cells import BadCell, Cells, shown
 from nkf.host.logs.dates import DateReader, Instants, Integers, is_date_like, missing_time
 from nkf.host.logs.decimals import scan
-from nkf.host.logs.limits import MAX_SECONDS
+from nkf.host.logs.limits import MAX_SECONDS, UNIT_NEEDED_FROM
 from nkf.host.logs.numbers import NumberReader
 from nkf.host.logs.units import Unit
 
@@ -20,8 +20,6 @@ Floats = NDArray[np.float64]
 
 # Below this, a double holds a time to a tenth of a nanosecond.
 _ORIGIN_NEEDED_FROM = 1e6
-# In seconds this is the year 5138; in milliseconds, 1973.
-_UNIT_NEEDED_FROM = 1e11
 _POWERS_OF_TEN = np.array([10**power for power in range(19)], np.uint64)
 
 
@@ -71,7 +69,7 @@ class Clock:
     def _from_numbers(self, cells: Cells, before: Cells) -> tuple[Floats, Floats]:
         ticks = self._numbers.read(cells)
         seconds = self._in_seconds(ticks)
-        in_range = np.abs(seconds) < (MAX_SECONDS if self._unit else _UNIT_NEEDED_FROM)
+        in_range = np.abs(seconds) < (MAX_SECONDS if self._unit else UNIT_NEEDED_FROM)
         if not in_range.all():
             row = int(in_range.argmin())
             raise self._out_of_range(cells.text(row), abs(seconds[row]), row)

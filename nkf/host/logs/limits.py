@@ -5,6 +5,8 @@ MAX_COLUMNS = 10_000
 MAX_NUMBER_LENGTH = 1_000
 MAX_UNIT_LENGTH = 200
 MAX_SECONDS = 1e17
+# For a time. In seconds this is the year 5138; in milliseconds, 1973.
+UNIT_NEEDED_FROM = 1e11
 
 # The header is looked for in this many lines or characters, whichever ends first.
 MAX_HEADER_LINES = 1_000

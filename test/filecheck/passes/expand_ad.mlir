@@ -118,6 +118,19 @@ func.func @g(%x: f64) -> !matrix.fixed<1x1xf64> {
 
 // -----
 
+// CHECK: error: cannot differentiate 'matrix.from_entries'
+func.func private @f(%x: f64) -> f64 {
+  %m = matrix.from_entries(%x) {at = array<i32: 0, 0>} : !matrix.fixed<1x1xf64>
+  %y = matrix.entry(%m) {row = 0, column = 0} : f64
+  func.return %y : f64
+}
+func.func @g(%x: f64) -> !matrix.fixed<1x1xf64> {
+  %F = kalman.jacobian @f(%x) {wrt = array<i32: 0>, exact} : !matrix.fixed<1x1xf64>
+  func.return %F : !matrix.fixed<1x1xf64>
+}
+
+// -----
+
 // CHECK: error: cannot differentiate 'test.op'
 func.func private @f(%x: f64) -> f64 {
   %y = "test.op"(%x) : (f64) -> f64
