@@ -23,6 +23,7 @@ SHARED = ROOT.parent / "shared"
 BIN = Path(sys.executable).parent
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 BASE = 'include "NewtonBaseSignals.nt"\ninclude "Spatial.nt"\n'
+thorough = pytest.mark.skipif(not os.environ.get("CI"), reason="slow; set CI to run it")
 ESTIMATORS = ["kalman", "joseph", "ud", "information", "unscented", "particle"]
 
 

@@ -18,7 +18,6 @@ from xdsl.xdsl_opt_main import xDSLOptMain
 from nkf.diagnostics import NkfError, did_you_mean
 from nkf.dialects.base import verify
 from nkf.files import write_all
-from nkf.host.project import without_collector
 from nkf.text import decode
 from nkf.tools.ir_input import blaming_input, installed_universe, one_line, parse_ir, read_input
 from nkf.tools.reporting import reporting
@@ -121,7 +120,7 @@ class NkfOpt(xDSLOptMain):
 
 
 def main() -> None:
-    with reporting(), without_collector():
+    with reporting():
         try:
             driver = NkfOpt("Runs nkf's and xDSL's passes on textual IR.")
         except ArgSpecParseError as fault:

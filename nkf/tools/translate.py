@@ -13,7 +13,6 @@ from nkf.diagnostics import NkfError, Span
 from nkf.dialects.base import verify
 from nkf.emit.source import CTarget, HeaderTarget
 from nkf.files import refuse_to_overwrite, write_all
-from nkf.host.project import without_collector
 from nkf.newton.importer import import_program, invariants_of, read_model
 from nkf.newton.loader import Program
 from nkf.selection import Selection
@@ -82,5 +81,5 @@ def translate(
 
 
 def main() -> None:
-    with reporting(), without_collector():
+    with reporting():
         translate()

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from scipy import stats
-from support import BASE, EXAMPLES, cli, shared, tool, write
+from support import BASE, EXAMPLES, cli, shared, thorough, tool, write
 
 from nkf.chi_squared import chi_squared_quantile
 
@@ -325,6 +325,7 @@ def test_observability_does_not_depend_on_the_time_scale(seconds, tmp_path, no_c
     assert (middle["rank"], middle["may_be_faint"]) == (4, False)
 
 
+@thorough
 def test_the_far_end_of_a_long_chain_is_called_faint(tmp_path, no_cross_compiler):
     assert rod(tmp_path, 30, 5, 0)["may_be_faint"]
 

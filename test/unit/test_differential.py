@@ -5,12 +5,15 @@ from dataclasses import replace
 import pytest
 from differential import trial
 from differential.trial import Outcome, try_model
+from support import thorough
 
 SEED = 0
 BATCH = 6
 
 
-@pytest.mark.parametrize("first", range(0, 4 * BATCH, BATCH))
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(batch * BATCH, marks=thorough) for batch in (1, 2, 3))]
+)
 def test_random_models_agree_with_the_reference(first):
     total = sum((try_model(SEED, number) for number in range(first, first + BATCH)), Outcome())
     assert not total.faults, "\n".join(total.faults)
@@ -18,6 +21,7 @@ def test_random_models_agree_with_the_reference(first):
     assert total.skipped_calls.total() < total.checked["updates"] / 3
 
 
+@thorough
 def test_the_c_depends_on_nothing_but_the_text_of_the_ir():
     outcome = try_model(SEED, 79, check_stability=True)
     assert not outcome.faults, outcome.faults[0]

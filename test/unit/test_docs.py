@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import ROOT
+from support import ROOT, thorough
 
 from scripts.refresh_docs import PAGES, refreshed
 
@@ -16,7 +16,11 @@ def words_and_numbers(text):
     return words, [float(number) for number in NUMBER.findall(text)]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[thorough] * (page.name == "analysis.md")) for page in PAGES],
+    ids=lambda page: page.name,
+)
 def test_page_is_fresh(page):
     written = words_and_numbers(page.read_text(encoding="utf-8"))
     fresh = words_and_numbers(refreshed(page, keep_varying=True))

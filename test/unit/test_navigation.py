@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from reference import quaternion_product
 from scipy.spatial.transform import Rotation
-from support import EXAMPLES, cli, compiled, shared
+from support import EXAMPLES, cli, compiled, shared, thorough
 
 TRIALS = {
     "07": ("0.999989,0.000001,-0.002931,-0.003606", "0,15.8795,-40.754uT", 1.673),
@@ -32,11 +32,13 @@ def test_attitude_on_real_logs(trial, precision):
     assert error == pytest.approx(TRIALS[trial][2], rel=0.03)
 
 
+@thorough
 def test_the_attitude_example_does_as_well_and_smoothing_helps():
     assert broad_error(EXAMPLES / "attitude.nt", "30") == pytest.approx(2.635, rel=0.03)
     assert broad_error(EXAMPLES / "attitude.nt", "30", "--smooth") < 2.635
 
 
+@thorough
 @pytest.mark.parametrize(
     ("fixed", "errors"), [((), (8.85, 57.4)), (("--fix=q", "--fix=bias"), (1.72, 3.64))]
 )
