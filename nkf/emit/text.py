@@ -51,6 +51,8 @@ def real_literal(number: float, single: bool, type_name: str) -> str:
 
 def wrapped(line: str, indent: str) -> list[str]:
     """A statement, broken where its brackets are shallowest if it is long."""
+    if len(indent) + len(line) <= WIDTH:
+        return [indent + line]
     lines: list[str] = []
     depths = list(accumulate((c in "([") - (c in ")]") for c in line))
     start, margin = 0, indent

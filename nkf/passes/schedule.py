@@ -155,7 +155,7 @@ class _Ordering:
 
 
 def _is_trivial(op: Operation) -> bool:
-    return isinstance(op, memref.LoadOp | arith.ConstantOp | arith.NegfOp)
+    return type(op) in (memref.LoadOp, arith.ConstantOp, arith.NegfOp)
 
 
 def _schedule(block: Block, registers: int) -> None:
