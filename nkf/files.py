@@ -32,10 +32,10 @@ def refuse_to_overwrite(outputs: Iterable[Path | None], inputs: Iterable[Path | 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A stream whose content becomes the file if the block ends well. `-` is standard output."""
-    with _replacing(path) as stream, ExitStack() as stack:
+    with _replacing(path) as stream:
         if path.suffix.lower() == ".gz":
-            packed = gzip.GzipFile("", "wb", 6, stream, mtime=0)
-            yield cast(BinaryIO, stack.enter_context(packed))
+            with gzip.GzipFile("", "wb", 6, stream, mtime=0) as packed:
+                yield cast(BinaryIO, packed)
         else:
             yield stream
 

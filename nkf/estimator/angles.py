@@ -58,8 +58,9 @@ def _turns_of(op: Operation, turns: Sequence[float], is_piecewise: bool) -> floa
             return sum(turns) * factor
         case physics.DivOp() if constants[1]:
             return turns[0] / constants[1]
-        case physics.SelectOp() if turns[1] == turns[2] + turns[0] or all(map(_is_whole, turns)):
-            return turns[1] or turns[2]
+        case physics.SelectOp() if turns[0] == 0:
+            _, a, b = turns
+            return (a or b) if a == b or (_is_whole(a) and _is_whole(b)) else math.nan
         case physics.CompareOp() if is_piecewise:
             return 0 if all(abs(limit or 0) < 6.3 for limit in constants) else math.nan
         case physics.ApplyOp() if _function(op) in (*_PERIODIC, "wrap"):

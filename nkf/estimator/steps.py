@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from xdsl.dialects.builtin import StringAttr, f32, i1
+from xdsl.dialects.builtin import StringAttr, i1
 
 from nkf.builders.matrix import Matrix
 from nkf.builders.scalar import Builder
@@ -15,13 +15,14 @@ from nkf.description import Status
 from nkf.dialects import filter as filter_dialect
 from nkf.dialects import physics
 from nkf.dialects.matrix import Structure
+from nkf.estimator.formulas import epsilon
 from nkf.estimator.model import Formula, Model
 from nkf.estimator.system import System
 
 PATIENCE = 5
 """How many readings in a row the gate rejects before it concludes that the filter is wrong."""
 _SLACK = 2
-"""In units of the last place."""
+"""Of a range or an erasure token, in units of the last place."""
 
 
 def section(builder: Builder, title: str) -> None:
@@ -300,7 +301,7 @@ class Correction(ModelStep):
 def _is_valid(reading: Value, bounds: physics.ValidOp | None) -> Value:
     """Limits have some slack, since `9 * 0.001` and `9 / 1000` round differently."""
     builder = reading.builder
-    slack = _SLACK * (2**-23 if builder.real == f32 else 2**-52)
+    slack = _SLACK * epsilon(builder)
 
     def around(limit: physics.Number) -> tuple[float, float]:
         low, high = sorted(limit.value.data * (1 + side) for side in (-slack, slack))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import gc
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -108,10 +106,5 @@ def estimators() -> None:
 
 
 def main() -> None:
-    # Most commands live for a second and make no garbage worth looking for.
-    gc.set_threshold(0 if sys.argv[1:2] == ["build"] else 200_000, 50, 100)
     with reporting():
-        try:
-            nkf()
-        finally:
-            gc.freeze()
+        nkf()
