@@ -6,6 +6,7 @@ import importlib.util
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -121,9 +122,10 @@ def _add_readings(panels: list[_Panel], variable: Variable, expected: Array, rea
 def _counted(sensor: Formula, arguments: Array) -> Array:
     """Its readings, without those that are erased or out of range."""
     readings = arguments[:, : sensor.outputs.size].copy()
+    is_token = partial(np.isclose, rtol=1e-6, atol=0)
     for index, bounds in sensor.bounds.items():
         column = readings[:, index]
-        tests = ((bounds.low, np.less), (bounds.high, np.greater), (bounds.erasure, np.isclose))
+        tests = ((bounds.low, np.less), (bounds.high, np.greater), (bounds.erasure, is_token))
         for limit, is_dropped in tests:
             if limit is not None:
                 column[is_dropped(column, limit.value.data)] = np.nan

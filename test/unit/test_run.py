@@ -334,3 +334,12 @@ def test_python_takes_a_vector_by_its_components():
         measure : invariant(p: distance3, z: distance3) = { z ~ p + Gaussian(0, 100) }"""
     result = compiled(model).replay([0], {"z_2": [6], "z_0": [2], "z_1": [4]})
     assert result.states[0] == pytest.approx([1, 2, 3])
+
+
+def test_a_plot_leaves_out_the_token_but_not_a_tiny_reading(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("nkf.host.plots._draw_readings", lambda _, __, lines: drawn.extend(lines))
+    sensor = "chip : sensor(z: distance) = { erasureToken z == 0 }"
+    log = write(tmp_path, "log.csv", "t,u,z\n0,0,1e-9\n1,0,0\n2,0,2e-9\n")
+    cli("run", write(tmp_path, "m.nt", SUMMER + sensor), log, "--plot", tmp_path / "plot.png")
+    np.testing.assert_array_equal(drawn, [[1e-9, np.nan, 2e-9]])
